@@ -6,7 +6,7 @@ install(FILES docs/man/libirc.3 DESTINATION ${CMAKE_INSTALL_MANDIR}/man3)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC PATTERN man EXCLUDE PATTERN build EXCLUDE)
 # The library and joosc hold their runtimes. These copies are for reading, and for linking by hand.
-install(DIRECTORY runtime/joos runtime/xi DESTINATION ${CMAKE_INSTALL_DATADIR}/irc
+install(DIRECTORY runtime/languages/joos runtime/languages/xi DESTINATION ${CMAKE_INSTALL_DATADIR}/irc
         FILES_MATCHING PATTERN *.tir PATTERN *.java)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/irc)

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "ir/cfg.h"
+#include "ir/analysis/cfg.h"
 
 namespace irc {
 namespace {

@@ -1,8 +1,8 @@
 // The members of `Module` that need no target. Creating and reading one are in runtime/api.
+#include "ir/builders/misuse.h"
 #include "ir/guard.h"
 #include "ir/linker.h"
-#include "ir/misuse.h"
-#include "ir/printer.h"
+#include "ir/text/printer.h"
 #include "ir/verifier.h"
 
 namespace irc {

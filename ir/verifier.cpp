@@ -1,6 +1,6 @@
 #include "ir/verifier.h"
 
-#include "ir/dominators.h"
+#include "ir/analysis/dominators.h"
 #include "ir/parallel.h"
 #include "ir/type_checker.h"
 

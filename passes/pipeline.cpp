@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "ir/parallel.h"
-#include "ir/printer.h"
 #include "ir/spares.h"
+#include "ir/text/printer.h"
 #include "ir/verifier.h"
 #include "passes/observer.h"
 

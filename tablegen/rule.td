@@ -1,4 +1,4 @@
-// The classes with which passes/opt/rules.td describes algebraic rules.
+// The classes with which passes/opt/scalar/rules.td describes algebraic rules.
 //
 // A pattern is a tree of operators. Its leaves are `$x` (any value; a repeated name means the same value), `Const:$c`,
 // `Test:$t` (any comparison) and integers. An operator may be named too: `(Add:$sum $x, $y)`. Commutative operators
@@ -6,7 +6,7 @@
 //
 // A result is such a tree over the same names. A string in it is a C++ expression that gives a constant. Types follow
 // from the matched node's. In strings and in the condition, the name of a `Const` is its sign-extended value and any
-// other name is a node; passes/opt/rules.cpp has the functions that they may call.
+// other name is a node; passes/opt/scalar/rules.cpp has the functions that they may call.
 include "ir/opcodes.td"
 
 class RuleWord;

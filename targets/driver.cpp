@@ -3,7 +3,7 @@
 #include "ir/verifier.h"
 #include "passes/machine/code_generator.h"
 #include "passes/observer.h"
-#include "targets/elf/assembly.h"
+#include "targets/formats/elf/assembly.h"
 #include "targets/registry.h"
 
 namespace irc {

@@ -1,7 +1,7 @@
 // The whole way from a unit to text or to sections. Failures are thrown as `InputError`.
 #pragma once
 
-#include "targets/elf/image.h"
+#include "targets/formats/elf/image.h"
 
 namespace irc {
 

@@ -1,7 +1,7 @@
 #include "passes/lower/canonicalize.h"
 
+#include "ir/analysis/cfg.h"
 #include "ir/basic_blocks.h"
-#include "ir/cfg.h"
 
 namespace irc {
 namespace {

@@ -1,7 +1,7 @@
 // Division of integers that are too wide for libgcc, by shifting and subtracting (Warren, "Hacker's Delight", 9-2).
 #include <utility>
 
-#include "ir/cfg.h"
+#include "ir/analysis/cfg.h"
 #include "passes/lower/legalize_emitter.h"
 
 namespace irc {

@@ -2,8 +2,8 @@
 #include <array>
 #include <utility>
 
+#include "ir/analysis/cfg.h"
 #include "ir/bits.h"
-#include "ir/cfg.h"
 #include "passes/lower/lowering.h"
 
 namespace irc {

@@ -1,5 +1,5 @@
 // Calls whose results are returned at once need no frame of the caller's.
-#include "ir/cfg.h"
+#include "ir/analysis/cfg.h"
 #include "passes/lower/lowering.h"
 
 namespace irc {

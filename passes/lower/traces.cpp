@@ -1,6 +1,6 @@
 // Trace scheduling.
-#include "ir/cfg.h"
-#include "ir/frequencies.h"
+#include "ir/analysis/cfg.h"
+#include "ir/analysis/frequencies.h"
 #include "passes/lower/lowering.h"
 
 namespace irc {

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "ir/frequencies.h"
-#include "ir/minimum_cut.h"
+#include "ir/analysis/frequencies.h"
+#include "ir/analysis/minimum_cut.h"
 
 namespace irc {
 namespace {

@@ -1,9 +1,9 @@
 #include "passes/machine/code_generator.h"
 
-#include "passes/machine/allocator.h"
-#include "passes/machine/checker.h"
 #include "passes/machine/frame.h"
-#include "passes/machine/splitter.h"
+#include "passes/machine/regalloc/allocator.h"
+#include "passes/machine/regalloc/checker.h"
+#include "passes/machine/regalloc/splitter.h"
 #include "passes/observer.h"
 
 namespace irc {

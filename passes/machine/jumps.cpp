@@ -1,7 +1,7 @@
 // The final order of blocks, and the jumps between them.
 #include <utility>
 
-#include "ir/cfg.h"
+#include "ir/analysis/cfg.h"
 #include "passes/machine/frame.h"
 
 namespace irc {

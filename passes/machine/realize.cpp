@@ -1,7 +1,7 @@
 // Giving spill slots memory, and the allocator's copies and operands their instructions.
-#include "passes/machine/allocator.h"
 #include "passes/machine/frame.h"
-#include "passes/machine/liveness.h"
+#include "passes/machine/regalloc/allocator.h"
+#include "passes/machine/regalloc/liveness.h"
 
 namespace irc {
 namespace {

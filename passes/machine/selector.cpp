@@ -1,7 +1,7 @@
 #include "passes/machine/selector.h"
 
+#include "ir/analysis/frequencies.h"
 #include "ir/bits.h"
-#include "ir/frequencies.h"
 #include "passes/observer.h"
 
 namespace irc {

@@ -1,8 +1,8 @@
 #include "passes/opt/optimiser.h"
 
-#include "ir/cfg.h"
-#include "passes/opt/loop_nest.h"
-#include "passes/opt/renaming.h"
+#include "ir/analysis/cfg.h"
+#include "passes/opt/analysis/loop_nest.h"
+#include "passes/opt/editing/renaming.h"
 #include "passes/opt/transforms.h"
 
 namespace irc {

@@ -3,7 +3,7 @@
 #include "ir/text/reader.h"
 #include "ir/verifier.h"
 #include "irc/files.h"
-#include "runtime/xi/support.h"
+#include "runtime/languages/xi/support.h"
 #include "targets/registry.h"
 
 namespace irc {

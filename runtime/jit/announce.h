@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "targets/elf/image.h"
+#include "targets/formats/elf/image.h"
 
 namespace irc {
 

@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "targets/aarch64/aarch64.h"
-#include "targets/elf/assembly.h"
+#include "targets/formats/elf/assembly.h"
 
 namespace irc::aarch64 {
 namespace {

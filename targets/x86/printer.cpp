@@ -1,5 +1,5 @@
 // Instructions as text: in the GNU assembler's AT&T and Intel syntaxes, and in NASM's.
-#include "targets/elf/assembly.h"
+#include "targets/formats/elf/assembly.h"
 #include "targets/x86/x86.h"
 
 namespace irc::x86 {

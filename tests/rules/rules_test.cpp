@@ -9,9 +9,9 @@
 #include <set>
 
 #include "ir/bits.h"
-#include "ir/printer.h"
+#include "ir/text/printer.h"
 #include "irc/run.h"
-#include "passes/opt/simplifier.h"
+#include "passes/opt/scalar/simplifier.h"
 
 namespace irc {
 namespace {

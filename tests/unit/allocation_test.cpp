@@ -1,9 +1,9 @@
 // The allocation checker accepts what the allocators do, and rejects it once it is corrupted.
 #include <gtest/gtest.h>
 
-#include "passes/machine/allocator.h"
-#include "passes/machine/checker.h"
-#include "passes/machine/splitter.h"
+#include "passes/machine/regalloc/allocator.h"
+#include "passes/machine/regalloc/checker.h"
+#include "passes/machine/regalloc/splitter.h"
 #include "passes/pipeline.h"
 #include "targets/x86/x86_64/x86_64.h"
 

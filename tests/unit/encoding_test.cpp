@@ -6,7 +6,7 @@
 
 #include "runtime/api/files.h"
 #include "runtime/api/process.h"
-#include "targets/elf/assembly.h"
+#include "targets/formats/elf/assembly.h"
 #include "targets/x86/x86_64/x86_64.h"
 
 namespace irc::x86_64 {

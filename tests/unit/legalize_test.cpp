@@ -5,7 +5,7 @@
 
 #include <random>
 
-#include "ir/printer.h"
+#include "ir/text/printer.h"
 #include "ir/text/reader.h"
 #include "ir/verifier.h"
 #include "irc/run.h"

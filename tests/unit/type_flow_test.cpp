@@ -6,7 +6,7 @@
 #include <array>
 #include <random>
 
-#include "ir/minimum_cut.h"
+#include "ir/analysis/minimum_cut.h"
 
 namespace irc {
 namespace {

@@ -9,7 +9,7 @@
 #include "irc/run.h"
 #include "passes/pipeline.h"
 #include "runtime/api/files.h"
-#include "runtime/xi/support.h"
+#include "runtime/languages/xi/support.h"
 
 namespace irc {
 namespace {

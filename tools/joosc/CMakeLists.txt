@@ -1,5 +1,5 @@
 # The standard library and the runtime go into the program as text, so it works for every target and from any folder.
-set(runtime ${PROJECT_SOURCE_DIR}/runtime/joos)
+set(runtime ${PROJECT_SOURCE_DIR}/runtime/languages/joos)
 file(GLOB_RECURSE runtime_files CONFIGURE_DEPENDS RELATIVE ${runtime} ${runtime}/*.java ${runtime}/*.tir)
 set(embedded "")
 foreach(path IN LISTS runtime_files)

@@ -1,4 +1,4 @@
-// The files of runtime/joos, which the build puts inside joosc so that it needs nothing beside it.
+// The files of runtime/languages/joos, which the build puts inside joosc so that it needs nothing beside it.
 #pragma once
 
 #include <span>
@@ -7,7 +7,7 @@
 namespace joos {
 
 struct EmbeddedFile {
-  std::string_view path;  ///< Relative to runtime/joos.
+  std::string_view path;  ///< Relative to runtime/languages/joos.
   std::string_view text;
 };
 

@@ -1,7 +1,7 @@
 // The generated tiler, and the predicates and actions that the tiles of i386 name.
 #include "targets/x86/tiler.h"
 
-#include "ir/dominators.h"
+#include "ir/analysis/dominators.h"
 #include "targets/x86/i386/i386.h"
 
 namespace irc::i386 {

@@ -1,0 +1,34 @@
+// An independent proof of a register allocation, in the manner of regalloc2's checker.
+#pragma once
+
+#include "passes/machine/regalloc/liveness.h"
+
+namespace irc {
+
+/// A forward dataflow tracks which of the original registers each physical register and slot holds. Every use must
+/// find its value where the allocated code looks for it.
+class AllocationChecker {
+ public:
+  /// Before allocation: numbers the instructions and remembers them.
+  explicit AllocationChecker(MachineFunction& function);
+
+  /// After allocation. Throws an `InputError` that names the instruction.
+  void check(const MachineFunction& function) const;
+
+ private:
+  class State;
+
+  void checkOrder(const MachineFunction& function) const;
+  void checkConstraints(const MachineFunction& function, const Instruction& instruction) const;
+  void step(const MachineFunction& function, const Instruction& instruction, State& state, bool isFinal) const;
+  bool isRecomputed(const Instruction& instruction) const;
+  [[noreturn]] void reject(const MachineFunction& function, const Instruction& instruction,
+                           std::string_view reason) const;
+
+  MachineFunction original_;
+  std::vector<Instruction> instructions_;
+  IdSet<Reg> recomputable_;
+  Liveness liveness_;
+};
+
+}  // namespace irc

@@ -1,0 +1,220 @@
+// Coalescing of `Phi` nodes with their operands. One group grows at a time, along its hottest copies first, so that
+// each test for interference only compares one value's live range with the marks that the group has left on the blocks.
+#include "passes/opt/ssa/trees.h"
+
+namespace irc {
+
+class PhiWebs::Builder {
+ public:
+  Builder(PhiWebs& webs, const Loops& loops, const Forest& forest, Scratch& scratch)
+      : webs_(webs),
+        function_(webs.function_),
+        loops_(loops),
+        forest_(forest),
+        affinities_(scratch, function_.nodes.size()),
+        uses_(scratch, function_.nodes.size()),
+        occupied_(scratch, function_.blocks.size()),
+        visits_(scratch, function_.blocks.size()),
+        budget_(1000 + 64 * function_.nodes.size()) {}
+
+  void run() {
+    for (BlockId block : loops_.order())
+      for (NodeId phi : phisOf(function_, block)) notePhi(phi, block);
+    if (phis_.empty()) return;
+    noteOtherUses();
+    for (NodeId phi : phis_)
+      if (outlivesItsTemp(phi)) webs_.isolated_.insert(phi);
+    std::ranges::sort(phis_, {}, [&](NodeId phi) { return std::pair(~loops_.depth(forest_.blockOf(phi)), phi); });
+    for (NodeId phi : phis_)
+      if (webs_.leaders_[phi] == NodeId::None) grow(phi);
+  }
+
+ private:
+  static constexpr uint32_t blockEnd = ~0U;
+
+  /// A stretch of a block, without its end, in which a temp holds a value.
+  struct Segment {
+    BlockId block;
+    uint32_t from, to;
+    NodeId value;
+  };
+  struct Affinity {
+    uint32_t weight;
+    NodeId phi, operand;
+    auto operator<=>(const Affinity&) const = default;
+  };
+  struct Use {
+    BlockId block;
+    uint32_t end;
+  };
+  struct Visit {
+    uint32_t search = 0;
+    uint32_t segment = 0;
+  };
+
+  bool endsInBranch(BlockId block) const { return function_[function_[block].terminator()].op == Op::CJump; }
+
+  /// Whether an edge repeats a loop that its source otherwise leaves. A block on it would cost a jump in every round.
+  bool isBottomTest(BlockId from, BlockId to) const {
+    if (!loops_.isHeader(to) || !endsInBranch(from) || loops_.loopOf(from) != loops_.loopOf(to)) return false;
+    const auto& successors = function_[from].successors;
+    return !loops_.contains(loops_.loopOf(to), successors[successors[0] == to ? 1 : 0]);
+  }
+
+  void setEarly(NodeId phi, uint32_t index) { webs_.isEarly_[indexOf(function_[phi][0]) + index] = true; }
+
+  void notePhi(NodeId phi, BlockId block) {
+    phis_.push_back(phi);
+    for (uint32_t index = 0; index < function_.operands(phi).size(); ++index) {
+      const BlockId from = function_[block].predecessors[index];
+      const NodeId operand = function_.operands(phi)[index];
+      if (isBottomTest(from, block)) setEarly(phi, index);
+      if (isLeafConstant(function_[operand])) continue;
+      uses_.add(operand, {from, webs_.isEarly(phi, index) ? forest_.copyWriteTime(from) : blockEnd});
+      const bool isBackEdge = loops_.isHeader(block) && loops_.contains(loops_.loopOf(block), from);
+      const Affinity affinity{
+          4 * std::min(loops_.depth(from), loops_.depth(block)) + 2 * isBackEdge + endsInBranch(from), phi, operand};
+      affinities_.add(phi, affinity);
+      affinities_.add(operand, affinity);
+    }
+  }
+
+  void noteOtherUses() {
+    for (BlockId block : function_.blocks.ids()) {
+      for (NodeId node : function_[block].nodes) {
+        if (function_[node].op == Op::Phi) continue;
+        for (NodeId operand : function_.operands(node))
+          if (!affinities_[operand].empty() || function_[operand].op == Op::Phi)
+            uses_.add(operand, {block, forest_.readTime(node) + 1});
+      }
+    }
+  }
+
+  /// Puts a value's live range in `range_`. It fails once the function has used up its share of work.
+  bool findLiveRange(NodeId value) {
+    range_.clear();
+    if (budget_ < 0) return false;
+    ++search_;
+    const auto extend = [&](BlockId block, uint32_t end) {
+      --budget_;
+      Visit& visit = visits_[block];
+      if (visit.search != search_) {
+        visit = {search_, static_cast<uint32_t>(range_.size())};
+        range_.push_back({block, range_.empty() ? forest_.writeTime(value) : 0, 0, value});
+      }
+      range_[visit.segment].to = std::max(range_[visit.segment].to, end);
+    };
+    extend(forest_.blockOf(value), forest_.writeTime(value) + 1);
+    for (Use use : uses_[value]) extend(use.block, use.end);
+    for (size_t next = 1; next < range_.size(); ++next)
+      for (BlockId from : function_[range_[next].block].predecessors) extend(from, blockEnd);
+    return true;
+  }
+
+  /// The stretch for which an early copy takes the temp of a `Phi`.
+  Segment earlySegment(NodeId phi, uint32_t index) const {
+    const BlockId from = function_[forest_.blockOf(phi)].predecessors[index];
+    return {from, forest_.copyWriteTime(from), blockEnd, function_.operands(phi)[index]};
+  }
+
+  bool outlivesItsTemp(NodeId phi) {
+    bool hasRange = false;
+    for (uint32_t index = 0; index < function_.operands(phi).size(); ++index) {
+      if (!webs_.isEarly(phi, index) || function_.operands(phi)[index] == phi) continue;
+      if (!std::exchange(hasRange, true) && !findLiveRange(phi)) return true;
+      const Segment early = earlySegment(phi, index);
+      if (visits_[early.block].search == search_ && range_[visits_[early.block].segment].to > early.from) return true;
+    }
+    return false;
+  }
+
+  bool isFree(const Segment& segment) {
+    for (const Segment& other : occupied_[segment.block]) {
+      --budget_;
+      if (other.value != segment.value && other.from < segment.to && segment.from < other.to) return false;
+    }
+    return true;
+  }
+
+  void occupy(const Segment& segment) {
+    occupied_.add(segment.block, segment);
+    touched_.push_back(segment.block);
+  }
+
+  bool tryToAdd(NodeId value, NodeId leader) {
+    const bool isPhi = function_[value].op == Op::Phi;
+    if (isPhi && webs_.isIsolated(value))
+      range_.assign(1, {forest_.blockOf(value), 0, 1, value});
+    else if (!findLiveRange(value))
+      return false;
+    for (uint32_t index = 0; isPhi && index < function_.operands(value).size(); ++index) {
+      if (!webs_.isEarly(value, index)) continue;
+      range_.push_back(earlySegment(value, index));
+    }
+    if (!std::ranges::all_of(range_, [&](const Segment& segment) { return isFree(segment); })) return false;
+    for (const Segment& segment : range_) occupy(segment);
+    webs_.leaders_[value] = leader;
+    if (isPhi) members_.push_back(value);
+    for (const Affinity& affinity : affinities_[value]) {
+      // The users of an isolated `Phi` read its copy.
+      if (webs_.isIsolated(affinity.operand)) continue;
+      candidates_.push_back(affinity);
+      std::ranges::push_heap(candidates_);
+    }
+    return true;
+  }
+
+  void grow(NodeId leader) {
+    tryToAdd(leader, leader);
+    while (!candidates_.empty()) {
+      std::ranges::pop_heap(candidates_);
+      const Affinity affinity = candidates_.back();
+      candidates_.pop_back();
+      for (NodeId value : {affinity.phi, affinity.operand})
+        if (webs_.leaders_[value] == NodeId::None) tryToAdd(value, leader);
+    }
+    for (NodeId phi : members_) placeCopiesEarly(phi);
+    for (BlockId block : touched_) occupied_.clear(block);
+    members_.clear();
+    touched_.clear();
+  }
+
+  void placeCopiesEarly(NodeId phi) {
+    const BlockId block = forest_.blockOf(phi);
+    for (uint32_t index = 0; index < function_.operands(phi).size(); ++index) {
+      const Segment early = earlySegment(phi, index);
+      if (!endsInBranch(early.block) || webs_.isEarly(phi, index)) continue;
+      // A copy for leaving a loop would run in every round.
+      const LoopId loop = loops_.loopOf(early.block);
+      if ((loop != LoopId::None && !loops_.contains(loop, block)) || !isFree(early)) continue;
+      occupy(early);
+      setEarly(phi, index);
+    }
+  }
+
+  PhiWebs& webs_;
+  const Function& function_;
+  const Loops& loops_;
+  const Forest& forest_;
+  SideLists<NodeId, Affinity> affinities_;
+  SideLists<NodeId, Use> uses_;
+  SideLists<BlockId, Segment> occupied_;
+  SideTable<BlockId, Visit> visits_;
+  std::vector<NodeId> phis_, members_;
+  std::vector<Segment> range_;
+  std::vector<BlockId> touched_;
+  std::vector<Affinity> candidates_;
+  uint32_t search_ = 0;
+  int64_t budget_;
+};
+
+PhiWebs::PhiWebs(const Function& function, const Loops& loops, const Forest& forest, Scratch& scratch)
+    : function_(function),
+      leaders_(scratch, function.nodes.size(), NodeId::None),
+      isolated_(function.nodes.size()),
+      isEarly_(function.pool.size()) {
+  // A second return needs the temps as they were at the first, whether or not they have been live since.
+  if (!callsReturnsTwice(function)) Builder(*this, loops, forest, scratch).run();
+}
+
+}  // namespace irc
