@@ -6,6 +6,7 @@ option(IRC_BUILD_TESTS "Build the tests" OFF)
 option(IRC_BUILD_CLIENTS "Build the front ends in tools/" ${PROJECT_IS_TOP_LEVEL})
 option(IRC_INSTALL "Install irc, and offer its Debian package" ${PROJECT_IS_TOP_LEVEL})
 option(IRC_WERROR "Treat warnings as errors" OFF)
+option(IRC_ASSERTIONS "Check the invariants of the compiler, and the bounds of its tables" OFF)
 option(IRC_FUZZ "Build the libFuzzer targets, with everything under ASan and UBSan (needs clang)" OFF)
 
 list(PREPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)

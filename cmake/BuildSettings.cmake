@@ -14,6 +14,8 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
   # -O3 takes longer to build and gives no faster a compiler.
   set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+  # The tests and the campaigns use this kind: it is quicker to build, and nearly as quick to run.
+  set(CMAKE_CXX_FLAGS_CHECKED "-O1")
   find_program(IRC_CCACHE ccache)
   if(IRC_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
     # With paths relative to the checkout, all checkouts share one cache.
@@ -28,6 +30,10 @@ add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-semantic-
 # GDB learns of code in memory through two symbols, which must outlast stripping.
 set(IRC_DEBUGGER_LINK_OPTIONS LINKER:--export-dynamic-symbol=__jit_debug_descriptor
                               LINKER:--export-dynamic-symbol=__jit_debug_register_code)
+
+if(IRC_ASSERTIONS OR IRC_FUZZ)
+  add_compile_definitions(IRC_ASSERTIONS _GLIBCXX_ASSERTIONS)
+endif()
 
 if(IRC_FUZZ)
   add_compile_options(-g -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)

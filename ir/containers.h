@@ -12,6 +12,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "ir/assert.h"
+
 namespace irc {
 
 template <class Id>
@@ -34,7 +36,8 @@ struct IdRange {
   uint32_t count;
 };
 
-/// A vector that only one kind of id can index. Use `uint8_t` for flags, or an `IdSet`.
+/// A vector that only one kind of id can index. Use `uint8_t` for flags, or an `IdSet`. A checked build
+/// tests its bounds, as it does those of every standard container.
 template <class Id, class T>
 class IdVector : public std::vector<T> {
  public:
@@ -117,10 +120,13 @@ class SmallVector {
   const T* end() const { return data() + size_; }
   size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
-  T& operator[](size_t index) { return data()[index]; }
-  const T& operator[](size_t index) const { return data()[index]; }
-  T& back() { return data()[size_ - 1]; }
-  const T& back() const { return data()[size_ - 1]; }
+  T& operator[](size_t index) {
+    IRC_ASSERT(index < size_);
+    return data()[index];
+  }
+  const T& operator[](size_t index) const { return (*const_cast<SmallVector*>(this))[index]; }
+  T& back() { return (*this)[size_ - 1]; }
+  const T& back() const { return (*this)[size_ - 1]; }
 
   void push_back(T element) {
     if (size_ == capacity_) grow(capacity_ * 2);
@@ -137,9 +143,12 @@ class SmallVector {
   void append(std::span<const T> elements) {
     for (const T& element : elements) push_back(element);
   }
-  void pop_back() { --size_; }
+  void pop_back() { truncate(size_ - 1); }
   void clear() { size_ = 0; }
-  void truncate(size_t size) { size_ = static_cast<uint32_t>(size); }
+  void truncate(size_t size) {
+    IRC_ASSERT(size <= size_);
+    size_ = static_cast<uint32_t>(size);
+  }
   void erase(T* place) {
     std::copy(place + 1, end(), place);
     --size_;

@@ -1,3 +1,3 @@
 # checks irc on C programs: a folder of them, or Csmith's; --help lists the options
-build_all "irc llvm2tir"
-PYTHONPATH=$root/bench exec python3 "$root/tests/c/check.py" "$@"
+build_checked "irc llvm2tir"
+PYTHONPATH=$root/bench exec python3 "$root/tests/c/check.py" --bin "$checked/bin" "$@"

@@ -1,6 +1,6 @@
 # runs clang-format, clang-tidy, flake8 and mypy on all code, or on the files given
 need lint
-build_all
+build_checked
 cd "$root"
 
 files() {
@@ -15,6 +15,6 @@ files '\.(cpp|h|c)$' "$@" | { grep -v '^tests/lit/' || true; } | xargs -r clang-
 files '\.py$' "$@" | xargs -r /usr/bin/flake8
 files '\.py$' "$@" | { grep -v '^tests/' || true; } | xargs -r /usr/bin/mypy --cache-dir "$build/mypy"
 # Clang warns inside libstdc++ 12's std::stable_sort.
-files '\.cpp$' "$@" | xargs -r -n 4 -P "$(nproc)" clang-tidy-19 -p "$build" --quiet \
+files '\.cpp$' "$@" | xargs -r -n 4 -P "$(nproc)" clang-tidy-19 -p "$checked" --quiet \
   --extra-arg=-Wno-deprecated-declarations 2> >(grep -v ' generated\.$' >&2)
 echo "lint: clean"

@@ -1,3 +1,3 @@
 # checks the algebraic rules on all values of three 8-bit operands, where the tests try two
-build_all irc-rule-tests
-IRC_RULE_OPERANDS=3 exec "$build/bin/irc-rule-tests" "$@"
+build_checked irc-rule-tests
+IRC_RULE_OPERANDS=3 exec "$checked/bin/irc-rule-tests" "$@"
