@@ -49,7 +49,7 @@ std::span<const Spelling<Attribute>> attributeSpellings() {
       {":nsw", NoSignedWrap},           {":nuw", NoUnsignedWrap}, {":exact", Exact},         {":safe", Safe},
       {":volatile", Volatile},          {":atomic", Atomic},      {":invariant", Invariant}, {":likely", Likely},
       {":unlikely", Unlikely},          {":overlap", Overlap},    {":tail", Tail},           {":noreturn", NoReturn},
-      {":returns_twice", ReturnsTwice}, {":pure", Pure},          {":readonly", ReadOnly}};
+      {":returns_twice", ReturnsTwice}, {":pure", Pure},          {":readonly", ReadOnly},   {":base", Base}};
   return spellings;
 }
 
@@ -64,7 +64,8 @@ std::span<const Spelling<SymbolAttribute>> symbolAttributeSpellings() {
                                                             {":always_inline", AlwaysInline},
                                                             {":noinline", NoInline},
                                                             {":cold", Cold},
-                                                            {":variadic", Variadic}};
+                                                            {":variadic", Variadic},
+                                                            {":no_builtin", NoBuiltin}};
   return spellings;
 }
 

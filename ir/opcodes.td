@@ -9,7 +9,7 @@ def Temp  : Op<"TEMP",  0, Special>;
 
 // Arithmetic.
 defvar NoWrap = [NoSignedWrap, NoUnsignedWrap];
-def Add     : Op<"ADD",     2, Arithmetic, [Commutative], NoWrap>;
+def Add     : Op<"ADD",     2, Arithmetic, [Commutative], NoWrap # [Base]>;
 def Sub     : Op<"SUB",     2, Arithmetic, [], NoWrap>;
 def Mul     : Op<"MUL",     2, Arithmetic, [Commutative], NoWrap>;
 def Div     : Op<"DIV",     2, Arithmetic, [MayTrap], [Safe, Exact]>;
@@ -106,3 +106,6 @@ def Switch       : Op<"SWITCH",        1, Special, EndsBlock>;
 def Return       : Op<"RETURN",        Many, Special, EndsBlock>;
 def Trap         : Op<"TRAP",          0, Special, EndsBlock>;
 def Unreachable  : Op<"UNREACHABLE",   0, Special, EndsBlock>;
+
+// An operator's number is part of the C API, so later operators follow here.
+def Freeze : Op<"FREEZE", 1, Arithmetic>;

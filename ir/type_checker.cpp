@@ -31,6 +31,7 @@ class TypeChecker {
       case Shape::Arithmetic:
         if (!type_.isInteger() && !type_.isFloat()) reject("works on integers or floats");
         if (type_.isFloat() && node_.attributes != Attribute::None) reject("takes no attribute on floats");
+        if (node_.has(Attribute::Base) && type_ != function_.word) reject("has a :base only on words");
         return expectFrom(0, node_.type);
       case Shape::OverflowCheck:
         expectInteger(0);

@@ -203,7 +203,7 @@ void checkSymbol(const Unit& unit, const Symbol& symbol) {
   SymbolAttribute allowed = Local | Weak | Hidden;
   switch (symbol.kind) {
     case SymbolKind::External: allowed = Weak | Hidden | ThreadLocal | Cold; break;
-    case SymbolKind::Function: allowed |= Inline | AlwaysInline | NoInline | Cold | Variadic; break;
+    case SymbolKind::Function: allowed |= Inline | AlwaysInline | NoInline | Cold | Variadic | NoBuiltin; break;
     case SymbolKind::Data: allowed |= ThreadLocal | ReadOnly; break;
     default: return;
   }

@@ -26,7 +26,7 @@ def SsaOnly : Property;
 // See `Attribute` in include/irc/op.h.
 class Attribute;
 foreach name = ["NoSignedWrap", "NoUnsignedWrap", "Exact", "Safe", "Volatile", "Atomic", "Invariant", "Likely",
-                "Unlikely", "Overlap", "Tail", "NoReturn", "ReturnsTwice", "Pure", "ReadOnly"] in
+                "Unlikely", "Overlap", "Tail", "NoReturn", "ReturnsTwice", "Pure", "ReadOnly", "Base"] in
   def name : Attribute;
 
 defvar Many = -1;

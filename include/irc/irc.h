@@ -64,7 +64,8 @@ enum {
   IRC_NORETURN = 1 << 11,
   IRC_RETURNS_TWICE = 1 << 12,
   IRC_PURE = 1 << 13,
-  IRC_READONLY = 1 << 14
+  IRC_READONLY = 1 << 14,
+  IRC_BASE = 1 << 15
 };
 
 /* The attributes of a symbol. Without any, a definition is exported. */
@@ -78,7 +79,8 @@ enum {
   IRC_SYMBOL_ALWAYS_INLINE = 1 << 6,
   IRC_SYMBOL_NOINLINE = 1 << 7,
   IRC_SYMBOL_COLD = 1 << 8,
-  IRC_SYMBOL_VARIADIC = 1 << 9
+  IRC_SYMBOL_VARIADIC = 1 << 9,
+  IRC_SYMBOL_NO_BUILTIN = 1 << 10
 };
 
 /* Each id is valid in the module or function that made it. The alias class 0 may overlap any other. */

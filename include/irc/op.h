@@ -38,6 +38,7 @@ enum class Attribute : uint16_t {
   ReturnsTwice = 1 << 12,
   Pure = 1 << 13,
   ReadOnly = 1 << 14,
+  Base = 1 << 15,
 };
 IRC_FLAG_OPERATORS(Attribute)
 
@@ -54,6 +55,7 @@ enum class SymbolAttribute : uint16_t {
   NoInline = 1 << 7,
   Cold = 1 << 8,
   Variadic = 1 << 9,
+  NoBuiltin = 1 << 10,
 };
 IRC_FLAG_OPERATORS(SymbolAttribute)
 

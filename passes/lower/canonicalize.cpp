@@ -33,7 +33,7 @@ class Canonicalizer {
         visits_.pop_back();
         finish(id);
       } else if (const NodeId operand = operands[top.next++]; isLeafValue(function[operand].op)) {
-        push(operand, 0);
+        push(operand, 0, function[operand].op == Op::Name || function[operand].op == Op::Slot);
       } else {
         visits_.push_back({operand, 0});
       }
@@ -55,7 +55,8 @@ class Canonicalizer {
     NodeId tree;
     Time finishedAt;
     uint32_t serial;
-    uint32_t depth;
+    uint16_t depth;
+    bool isNamedAddress;  ///< As written, it is a `Name` or a `Slot`, or a sum that is based on one.
   };
   struct Save {
     Time time;
@@ -65,12 +66,15 @@ class Canonicalizer {
 
   static bool isLeafValue(Op op) { return op == Op::Temp || has(op, Property::Constant); }
   Time now() const { return static_cast<Time>(statements_.size()); }
-  void push(NodeId tree, uint32_t depth) { operands_.push_back({tree, now(), finished_++, depth}); }
+  void push(NodeId tree, uint16_t depth, bool isNamedAddress = false) {
+    operands_.push_back({tree, now(), finished_++, depth, isNamedAddress});
+  }
 
   void finish(NodeId id) {
     const Op op = (*function_)[id].op;
     if (op == Op::Seq || op == Op::ESeq) return;
-    const uint32_t depth = takeOperands(id);
+    const bool isNamedAddress = op == Op::Add && stateBase(id);
+    const uint16_t depth = takeOperands(id);
     if (op == Op::Exp) {
       if (mayTrap((*function_)[id][0])) emit(id);
     } else if (has(op, Property::Statement)) {
@@ -78,21 +82,32 @@ class Canonicalizer {
     } else if ((*function_)[id].isOrdered()) {
       hoist(id);
     } else {
-      push(id, depth);
+      push(id, depth, isNamedAddress);
       if (depth >= maxCanonicalDepth / 4) save(operands_.back());  // The rest is room for lowering.
     }
   }
 
+  /// Only tree form lets a sum leave its base unsaid, so this says it. Returns whether the base is a named address.
+  bool stateBase(NodeId sum) {
+    Operand &left = operands_.end()[-2], &right = operands_.end()[-1];
+    Node& node = (*function_)[sum];
+    if (node.has(Attribute::Base)) return left.isNamedAddress;
+    if (left.isNamedAddress == right.isNamedAddress) return false;
+    if (right.isNamedAddress) std::swap(left, right);
+    if ((*function_)[right.tree].op != Op::Const) node.attributes |= Attribute::Base;
+    return true;
+  }
+
   /// Pops a node's operands and puts them in place. Returns its depth.
-  uint32_t takeOperands(NodeId id) {
+  uint16_t takeOperands(NodeId id) {
     const size_t count = function_->operands(id).size();
     const size_t first = operands_.size() - count;
-    uint32_t depth = 0;
+    uint16_t depth = 0;
     for (size_t i = 0; i < count; ++i) {
       Operand& operand = operands_[first + i];
       if (operand.finishedAt != now() && isDisturbed(operand.tree, operand.finishedAt)) save(operand);
       function_->operands(id)[i] = operand.tree;
-      depth = std::max(depth, operand.depth + 1);
+      depth = std::max<uint16_t>(depth, operand.depth + 1);
     }
     operands_.resize(first);
     return depth;

@@ -261,6 +261,10 @@ class Splitter : PairArithmetic {
         const NodeId list = leafOf(narrow(node[0]));
         return {compute(Op::VaArg, half_, {list}), compute(Op::VaArg, half_, {list})};
       }
+      case Op::Freeze: {
+        const Halves value = split(node[0]);
+        return {compute(Op::Freeze, half_, {value.low}), compute(Op::Freeze, half_, {value.high})};
+      }
       case Op::Select: {
         const NodeId condition = leafOf(narrow(node[0]));
         const Halves ifTrue = split(node[1]);

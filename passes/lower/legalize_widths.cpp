@@ -105,6 +105,7 @@ class Widener : LegalizeEmitter {
       case Op::ARShift: return masked(apply(op, signExtended(a, type), countOf(b, type)), type);
       case Op::RotL:
       case Op::RotR: return rotate(op, type, a, countOf(b, type));
+      case Op::Freeze:
       case Op::Neg: return masked(apply(op, a), type);
       case Op::Not: return apply(Op::Xor, a, static_cast<int64_t>(lowMask(type.bits())));
       case Op::Clz: return apply(Op::Sub, apply(op, a), spareBits(type));

@@ -116,7 +116,7 @@ std::optional<int64_t> evaluateIntegers(Op op, Type type, unsigned bits, int64_t
 
 std::optional<int64_t> evaluate(Op op, Type type, Type operandType, int64_t left, int64_t right) {
   std::optional<int64_t> result;
-  if (op == Op::Bitcast) {
+  if (op == Op::Bitcast || op == Op::Freeze) {
     result = left;
   } else if (operandType == F64) {
     result = evaluateFloats(op, type, std::bit_cast<double>(left), std::bit_cast<double>(right));

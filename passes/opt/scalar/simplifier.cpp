@@ -105,6 +105,7 @@ NodeId Simplifier::foldConstants(NodeId id) {
   else if (!has(node.op, Property::Commutative))
     return NodeId::None;
   std::swap(node.fields[0], node.fields[1]);
+  node.attributes = without(node.attributes, Attribute::Base);
   return NodeId::None;
 }
 
@@ -143,7 +144,9 @@ NodeId Simplifier::number(NodeId id) {
   NodeId& found =
       values_.find(keyOf(node, contents), [&](NodeId other) { return isSameArithmetic(node, function_[other]); });
   if (found != NodeId::None && dominators_.dominates(blocks_[found], block_)) {
-    function_[found].attributes = function_[found].attributes & node.attributes;
+    Node& older = function_[found];
+    older.attributes =
+        older.attributes & (older[0] == node[0] ? node.attributes : without(node.attributes, Attribute::Base));
     return found;
   }
   // The walk has left the part of the tree in which the older node could serve.

@@ -9,9 +9,9 @@ using namespace irc::c;
 namespace {
 
 static_assert(int{IRC_I128} == Type::I128Code && int{IRC_PTR} == Type::PtrCode && int{IRC_B64} == Type::B64Code);
-static_assert(IRC_TAIL == int(Attribute::Tail) && IRC_READONLY == int(Attribute::ReadOnly));
+static_assert(IRC_TAIL == int(Attribute::Tail) && IRC_BASE == int(Attribute::Base));
 static_assert(IRC_SYMBOL_THREAD == int(SymbolAttribute::ThreadLocal) &&
-              IRC_SYMBOL_VARIADIC == int(SymbolAttribute::Variadic));
+              IRC_SYMBOL_NO_BUILTIN == int(SymbolAttribute::NoBuiltin));
 static_assert(IRC_BY_VALUE == int(Passing::ByValue) && IRC_RESULT_AT == int(Passing::ResultAt));
 
 std::string_view nameOrNone(const char* name) { return name ? name : ""; }
@@ -22,12 +22,12 @@ Op opOf(irc_op op) {
 }
 
 Attribute attributesOf(uint32_t bits) {
-  require(bits < IRC_READONLY << 1, "there is no such attribute");
+  require(bits < IRC_BASE << 1, "there is no such attribute");
   return static_cast<Attribute>(bits);
 }
 
 SymbolAttribute symbolAttributesOf(uint32_t bits) {
-  require(bits < IRC_SYMBOL_VARIADIC << 1, "there is no such attribute of a symbol");
+  require(bits < IRC_SYMBOL_NO_BUILTIN << 1, "there is no such attribute of a symbol");
   return static_cast<SymbolAttribute>(bits);
 }
 
