@@ -19,6 +19,11 @@ const Instruction* give(const Instruction& at, Thread& thread, Value value) {
 
 const Instruction* moveStep(const Instruction& at, Thread& thread) { return give(at, thread, thread[at.operands[0]]); }
 
+const Instruction* freezeStep(const Instruction& at, Thread& thread) {
+  const Value& value = thread[at.operands[0]];
+  return give(at, thread, {value.low, value.high});
+}
+
 const Instruction* selectStep(const Instruction& at, Thread& thread) {
   const Value& condition = thread[at.operands[0]];
   const bool holds = condition.low != 0 || (at.operandWidth == 128 && condition.high != 0);
@@ -193,6 +198,7 @@ const Instruction* fellOffStep(const Instruction&, Thread& thread) {
 Step stepFor(Op op, Type operand, Type type, Attribute attributes) {
   switch (op) {
     case Op::Move: return moveStep;
+    case Op::Freeze: return freezeStep;
     case Op::Select: return selectStep;
     case Op::Pair: return pairStep;
     case Op::Name: return threadLocalStep;
