@@ -141,7 +141,8 @@ class TypeChecker {
         expect(0, Word);
         return expectFrom(1, node_.type);
       case Op::VaArg:
-        if (type_ != I32 && type_ != I64 && type_ != F64) reject("gives an i32, an i64 or an f64");
+        if (type_ != I32 && type_ != I64 && type_ != I128 && type_ != F64)
+          reject("gives an i32, an i64, an i128 or an f64");
         return expect(0, Word);
       case Op::VaStart:
         if (!unit_.symbols[function_.symbol].has(SymbolAttribute::Variadic)) reject("needs a :variadic function");

@@ -65,8 +65,13 @@ class TargetTraits {
   /// The convention that serves best where C's is not needed.
   virtual std::string_view localConvention() const = 0;
   virtual AggregateClass classify(const Aggregate& aggregate, bool asResult) const = 0;
-  /// Writes the code of a `VA_ARG` on a list, which is a leaf, and returns the value.
-  virtual NodeId expandVaArg(Rewriter& code, NodeId list, Type type) const = 0;
+  /// Writes code that moves a `va_list`, whose address is a leaf, past one argument. Returns a leaf with its address.
+  virtual NodeId takeVariadicArgument(Rewriter& code, NodeId list, Type type) const = 0;
+  /// Makes `value`, which came in the last integer register, the first such argument of a list that has just started.
+  /// Only a convention that does not keep order lets a pair go to the stack and leave that register to the list.
+  virtual void restoreVariadicRegister(Rewriter& /*code*/, NodeId /*list*/, NodeId /*value*/) const {
+    internalError("the target's variadic lists cannot take a register back");
+  }
 };
 
 }  // namespace irc

@@ -69,7 +69,7 @@ class Expander : Rewriter {
       // No later step relies on a promise to change a value.
       case Op::Freeze: return node[0];
       case Op::Slot: return alignSlot(id, function_.slots[node.slot()].alignment);
-      case Op::VaArg: return target_.expandVaArg(*this, leafOf(node[0]), node.type);
+      case Op::VaArg: return copyOf(load(node.type, target_.takeVariadicArgument(*this, leafOf(node[0]), node.type)));
       case Op::SExt:
       case Op::ZExt:
       case Op::Trunc:

@@ -106,16 +106,11 @@ class Splitter : PairArithmetic {
     std::vector<Parameter> parameters;
     for (const Place place : arrange(passed, function_.convention)) {
       const Parameter& source = function_.parameters[place.source];
-      // The caller puts the first variadic integer in that register, where VA_START would not look for it.
-      if (place.part == Place::Filler && context_.unit.symbols[function_.symbol].has(SymbolAttribute::Variadic))
-        fail(function_.position,
-             "in a :variadic function, an {} parameter that finds one register left must be followed by an integer "
-             "parameter",
-             whole_.name());
       if (place.isUnused())
         parameters.push_back({function_.addTemp(function_.word)});
       else
         parameters.push_back(place.part == Place::High ? Parameter{highTemps_[source.temp]} : source);
+      if (place.part == Place::Filler) filler_ = parameters.back().temp;
     }
     function_.parameters = std::move(parameters);
   }
@@ -192,6 +187,12 @@ class Splitter : PairArithmetic {
       const Halves value = split(node[1]);
       storePart(node, address, 0, value.low);
       return storePart(node, address, half_.bytes(), value.high);
+    } else if (node.op == Op::VaStart && filler_ != TempId::None) {
+      // The caller has put the first variadic integer in the register that the filler took.
+      const NodeId list = leafOf(narrow(node[0]));
+      function_[id].fields[0] = list;
+      append(id);
+      return context_.target.restoreVariadicRegister(*this, list, function_.addRead(filler_));
     } else if (node.op == Op::Switch && typeOf(node[0]) == whole_) {
       const NodeId key = switchKey(split(node[0]), function_.switches[node.switchTable()]);
       function_[id].fields[0] = key;
@@ -257,10 +258,8 @@ class Splitter : PairArithmetic {
       case Op::Temp: return {function_.addRead(node.temp()), function_.addRead(highTemps_[node.temp()])};
       case Op::Pair: return {leafOf(narrow(node[0])), leafOf(narrow(node[1]))};
       case Op::Mem: return load(node, leafOf(narrow(node[0])));
-      case Op::VaArg: {
-        const NodeId list = leafOf(narrow(node[0]));
-        return {compute(Op::VaArg, half_, {list}), compute(Op::VaArg, half_, {list})};
-      }
+      case Op::VaArg:
+        return load(plainAccess(), context_.target.takeVariadicArgument(*this, leafOf(narrow(node[0])), whole_));
       case Op::Freeze: {
         const Halves value = split(node[0]);
         return {compute(Op::Freeze, half_, {value.low}), compute(Op::Freeze, half_, {value.high})};
@@ -343,6 +342,7 @@ class Splitter : PairArithmetic {
   const Type whole_;
   const PassContext& context_;
   IdVector<TempId, TempId> highTemps_;
+  TempId filler_ = TempId::None;  ///< The parameter for a last register that a pair has passed over.
 };
 
 }  // namespace

@@ -53,6 +53,11 @@ class Rewriter {
     return compute(typeOf(value).bits() > to.bits() ? Op::Trunc : isSigned ? Op::SExt : Op::ZExt, to, {value});
   }
 
+  /// A leaf with the value rounded up to a multiple of a power of two.
+  NodeId alignedUp(NodeId value, int64_t alignment) {
+    return leafOf(apply(Op::And, apply(Op::Add, value, alignment - 1), -alignment));
+  }
+
   /// Makes a part of the load or the store `whole`, with its attributes and alias class.
   NodeId loadPart(const Node& whole, Type type, NodeId address, unsigned offset) {
     return result(like(whole, function_.add(Op::Mem, type, {offsetBy(address, offset)}, position_)));

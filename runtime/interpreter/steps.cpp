@@ -144,7 +144,9 @@ const Instruction* vaStartStep(const Instruction& at, Thread& thread) {
 
 template <bool isFloat>
 const Instruction* vaArgStep(const Instruction& at, Thread& thread) {
-  return give(at, thread, {zeroExtend(nextVariadicArgument(addressIn(at.operands[0], thread), isFloat), at.width)});
+  Value value = nextVariadicArgument(addressIn(at.operands[0], thread), isFloat, at.width > 64 ? 16 : 8);
+  if (at.width < 64) value.low = zeroExtend(value.low, at.width);
+  return give(at, thread, value);
 }
 
 // Jumps.

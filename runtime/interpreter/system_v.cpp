@@ -157,20 +157,21 @@ void startVariadicList(void* list, const Signature& fixed, ArgumentImage& image)
   std::memcpy(list, &started, sizeof started);
 }
 
-uint64_t nextVariadicArgument(void* list, bool isFloat) {
+Value nextVariadicArgument(void* list, bool isFloat, uint32_t bytes) {
   VariadicList state;
   std::memcpy(&state, list, sizeof state);
   uint32_t& offset = isFloat ? state.vectorOffset : state.integerOffset;
-  uint64_t bits;
-  if (offset < (isFloat ? vectorsEndOffset : firstVectorOffset)) {
-    std::memcpy(&bits, state.registers + offset, 8);
-    offset += isFloat ? 16 : 8;
+  uint64_t halves[2] = {};
+  if (offset + bytes <= (isFloat ? vectorsEndOffset : firstVectorOffset)) {
+    std::memcpy(halves, state.registers + offset, bytes);
+    offset += isFloat ? 16 : bytes;
   } else {
-    std::memcpy(&bits, state.stack, 8);
-    state.stack += 8;
+    state.stack += -reinterpret_cast<uintptr_t>(state.stack) % bytes;
+    std::memcpy(halves, state.stack, bytes);
+    state.stack += bytes;
   }
   std::memcpy(list, &state, sizeof state);
-  return bits;
+  return {halves[0], halves[1]};
 }
 
 }  // namespace irc::interpreter

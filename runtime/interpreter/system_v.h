@@ -86,6 +86,7 @@ uint64_t extendedForC(Type type, uint64_t bits);
 
 /// Fills a `va_list` with the arguments that follow those of `fixed`.
 void startVariadicList(void* list, const Signature& fixed, ArgumentImage& image);
-uint64_t nextVariadicArgument(void* list, bool isFloat);
+/// `bytes` is 8, or 16 for an `i128`.
+Value nextVariadicArgument(void* list, bool isFloat, uint32_t bytes);
 
 }  // namespace irc::interpreter

@@ -55,17 +55,21 @@ class AArch64Backend final : public Backend {
   }
 
   /// control.td describes the list.
-  NodeId expandVaArg(Rewriter& code, NodeId list, Type type) const override {
+  NodeId takeVariadicArgument(Rewriter& code, NodeId list, Type type) const override {
     const unsigned offsetField = type.isFloat() ? 28 : 24;
-    const NodeId offset = code.copyOf(code.load(I32, list, offsetField));
+    const int64_t stackBytes = std::max(type.bytes(), 8U);
+    const int64_t savedBytes = std::max<int64_t>(savedBytesOf(bankOf(type)), stackBytes);
+    NodeId offset = code.copyOf(code.load(I32, list, offsetField));
+    if (type == I128) offset = code.alignedUp(offset, 16);  // A pair starts at an even register.
     const NodeId stack = code.copyOf(code.load(I64, list));
+    const NodeId onStack = type == I128 ? code.alignedUp(stack, 16) : stack;
     const auto choose = [&](NodeId a, NodeId b) { return code.select(code.apply(Op::Lt, offset, 0), a, b); };
     const NodeId saved =
         code.apply(Op::Add, code.load(I64, list, type.isFloat() ? 16 : 8), code.resize(offset, I64, true));
-    const NodeId value = code.copyOf(code.load(type, choose(saved, stack)));
-    code.store(list, offsetField, choose(code.apply(Op::Add, offset, savedBytesOf(bankOf(type))), offset));
-    code.store(list, 0, choose(stack, code.apply(Op::Add, stack, 8)));
-    return value;
+    const NodeId address = code.copyOf(choose(saved, onStack));
+    code.store(list, offsetField, choose(code.apply(Op::Add, offset, savedBytes), offset));
+    code.store(list, 0, choose(stack, code.apply(Op::Add, onStack, stackBytes)));
+    return address;
   }
 
   void tile(Function& function, MachineFunction& machine, const PassContext& context) const override {

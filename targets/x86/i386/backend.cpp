@@ -106,11 +106,11 @@ class I386Backend final : public x86::X86Backend {
   AggregateClass classify(const Aggregate&, bool) const override { return {AggregateClass::InMemory}; }
 
   /// A list is the address of the next argument.
-  NodeId expandVaArg(Rewriter& code, NodeId list, Type type) const override {
+  NodeId takeVariadicArgument(Rewriter& code, NodeId list, Type type) const override {
     const NodeId next = code.copyOf(code.load(I32, list));
-    const NodeId value = code.copyOf(code.load(type, next));
-    code.store(list, 0, code.offsetBy(next, type.bytes()));
-    return value;
+    const NodeId address = type == I128 ? code.alignedUp(next, 16) : next;
+    code.store(list, 0, code.offsetBy(address, type.bytes()));
+    return address;
   }
 
   void tile(Function& function, MachineFunction& machine, const PassContext& context) const override {

@@ -51,16 +51,26 @@ class X64Backend final : public x86::X86Backend, public Encoder {
     return result;
   }
 
-  NodeId expandVaArg(Rewriter& code, NodeId list, Type type) const override {
+  NodeId takeVariadicArgument(Rewriter& code, NodeId list, Type type) const override {
     const uint32_t field = type.isFloat() ? floatOffsetField : integerOffsetField;
+    const int64_t stackBytes = std::max(type.bytes(), 8U);
+    const int64_t savedBytes = type.isFloat() ? 16 : stackBytes;
+    const int64_t lastOffset = (type.isFloat() ? saveAreaBytes : firstFloatOffset) - savedBytes;
     const NodeId offset = code.copyOf(code.load(I32, list, field));
     const NodeId stack = code.copyOf(code.load(I64, list, stackField));
-    const NodeId isSaved = code.copyOf(code.apply(Op::ULt, offset, type.isFloat() ? saveAreaBytes : firstFloatOffset));
+    const NodeId onStack = type == I128 ? code.alignedUp(stack, 16) : stack;
+    const NodeId isSaved = code.copyOf(code.apply(Op::ULeq, offset, lastOffset));
     const NodeId saved = code.apply(Op::Add, code.load(I64, list, saveAreaField), code.resize(offset, I64));
-    const NodeId value = code.copyOf(code.load(type, code.select(isSaved, saved, stack)));
-    code.store(list, field, code.select(isSaved, code.apply(Op::Add, offset, type.isFloat() ? 16 : 8), offset));
-    code.store(list, stackField, code.select(isSaved, stack, code.apply(Op::Add, stack, 8)));
-    return value;
+    const NodeId address = code.copyOf(code.select(isSaved, saved, onStack));
+    code.store(list, field, code.select(isSaved, code.apply(Op::Add, offset, savedBytes), offset));
+    code.store(list, stackField, code.select(isSaved, stack, code.apply(Op::Add, onStack, stackBytes)));
+    return address;
+  }
+
+  void restoreVariadicRegister(Rewriter& code, NodeId list, NodeId value) const override {
+    constexpr uint32_t offset = firstFloatOffset - 8;
+    code.store(list, integerOffsetField, code.constant(I32, offset));
+    code.store(code.load(I64, list, saveAreaField), offset, value);
   }
 
   void tile(Function& function, MachineFunction& machine, const PassContext& context) const override {

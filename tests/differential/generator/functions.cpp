@@ -38,11 +38,8 @@ Callee Generator::chooseSignature() {
       callee.parameters.push_back({Parameter::Scalar, anyType()});
   }
   if (!callee.isPure && choose_.percent(8)) {
-    // If an i128 leaves one register over, a variadic function needs a later parameter to take it.
-    if (std::ranges::count(callee.parameters, I128, &Parameter::type) != 0)
-      callee.parameters.push_back({Parameter::Scalar, I32});
     for (unsigned count = choose_.between(1, 20); count > 0; --count)
-      callee.parameters.push_back({Parameter::Variadic, choose_.pick({I32, I64, F64, F64})});
+      callee.parameters.push_back({Parameter::Variadic, anyType() == I128 ? I128 : choose_.pick({I32, I64, F64, F64})});
   }
   if (callee.isPure) callee.results.push_back(I64);
   if (!callee.isPure && !records_.empty() && choose_.percent(30)) {

@@ -110,12 +110,9 @@ class Signature:
         self.extra = []
         # C leaves va_start undefined after a parameter that would be promoted.
         if random.random() < 0.35 and self.fixed[-1].kind not in ("i1", "i8", "i16", "f32"):
-            # If an i128 leaves one register over, a variadic function needs a later parameter to take it.
-            if TARGET == "x86_64" and any(scalar == "i128" for value in self.fixed for scalar, _, _ in value.members):
-                self.fixed.append(Value("last", "i32"))
-            self.extra = [Value(f"v{index}", random.choice(["i32", "i64", "f64"]))
+            self.extra = [Value(f"v{index}", choose(["i32", "i64", "f64", WIDEST], 2))
                           for index in range(random.randrange(1, 16))]
-        # VA_ARG gives only those three types, but a caller may pass any to C.
+        # VA_ARG gives no struct, but a caller may pass one to C.
         self.only_to_c = [Value(f"w{index}", choose([WIDEST, "i64", "f64", *structs[:8]], 2))
                           for index in range(random.randrange(4) if self.extra else 0)]
         self.result = Value("result", random.choice(kinds + structs[:8]))
