@@ -1,17 +1,35 @@
 // Moves and frames, which differ between the two modes only in the size of a word.
+#include <cpuid.h>
+
 #include "ir/bits.h"
+#include "ir/once.h"
 #include "targets/x86/x86.h"
 
 namespace irc::x86 {
 
 #include "x86/names.inc"
 
+namespace {
+
+/// Each is asked for by itself, since an emulator or a hypervisor may offer any set.
+FeatureSet detectFeatures() {
+  // This may run before libgcc's own constructor.
+  __builtin_cpu_init();
+  // Not every compiler has a name for LZCNT.
+  unsigned eax = 0, ebx = 0, ecx = 0, edx = 0;
+  const bool hasLzcnt = __get_cpuid(0x80000001, &eax, &ebx, &ecx, &edx) != 0 && (ecx & bit_LZCNT) != 0;
+  return (__builtin_cpu_supports("popcnt") ? HasPopcnt : 0) | (hasLzcnt ? HasLzcnt : 0) |
+         (__builtin_cpu_supports("bmi") ? HasBmi1 : 0) | (__builtin_cpu_supports("bmi2") ? HasBmi2 : 0) |
+         (__builtin_cpu_supports("avx") ? HasAvx : 0);
+}
+
+}  // namespace
+
 FeatureSet featuresOf(std::string_view march) {
   if (march == "baseline") return 0;
   if (march == "x86-64-v3") return HasPopcnt | HasLzcnt | HasBmi1 | HasBmi2 | HasAvx;
-  // Every processor with BMI2 has LZCNT, which not every compiler can ask for.
-  return (__builtin_cpu_supports("popcnt") ? HasPopcnt : 0) | (__builtin_cpu_supports("bmi") ? HasBmi1 : 0) |
-         (__builtin_cpu_supports("bmi2") ? HasBmi2 | HasLzcnt : 0) | (__builtin_cpu_supports("avx") ? HasAvx : 0);
+  // In a virtual machine CPUID takes longer than compiling a small function.
+  return once([] { return detectFeatures(); });
 }
 
 bool X86Backend::isLegalAddress(Type, int64_t scale, int64_t offset) const {
