@@ -16,6 +16,8 @@ class Linker {
     into_.namesTarget |= from_.namesTarget;
     into_.isVerified = false;
     if (!into_.misuse && from_.misuse) into_.misuse = {ids_.positions(from_.misuse->position), from_.misuse->message};
+    for (const InputError& warning : from_.warnings)
+      into_.warnings.push_back({ids_.positions(warning.position), warning.message});
     mapDeclarations();
     mapSymbols();
     const auto moveAll = [&](auto& definitions) {

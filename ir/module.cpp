@@ -20,7 +20,14 @@ const std::shared_ptr<Unit>& Module::share() const {
   return unit_;
 }
 
-Module Module::clone() const { return Module(std::make_unique<Unit>(unit())); }
+Module Module::clone() const {
+  auto copy = std::make_unique<Unit>(unit());
+  copy->symbolIds.branchOff(copy->symbols.size());
+  copy->aggregateIds.branchOff(copy->aggregates.size());
+  copy->aliasClassIds.branchOff(copy->aliasClasses.size());
+  copy->clientCall = nullptr;
+  return Module(std::move(copy));
+}
 
 Status Module::link(Module other) {
   // A link that fails half way leaves a module that must not be compiled.
@@ -39,20 +46,31 @@ Status Module::verify() const {
   return guarded(unit(), [&] { irc::verify(unit()); });
 }
 
+std::vector<Error> Module::warnings() const {
+  std::vector<Error> described;
+  for (const InputError& warning : unit().warnings)
+    described.emplace_back(unit().sources.describe(warning)).isWarning = true;
+  return described;
+}
+
 std::string Module::print() const { return irc::print(unit()); }
 
 unsigned Module::wordBits() const { return unit().word.bits(); }
 
 SymbolId Module::symbol(std::string_view name) {
-  if (name.empty() || name.find('\0') != std::string_view::npos)
-    remembering(unit(), [] { fail(Position::None, "a symbol's name cannot be empty or hold a zero byte"); });
-  return unit().symbolFor(unit().names.intern(name));
+  Unit& own = unit();
+  if (name.empty() || name.find('\0') != std::string_view::npos) {
+    const ClientCall call(own);
+    remember(own, {Position::None, "a symbol's name cannot be empty or hold a zero byte"});
+  }
+  return SymbolId{own.symbolIds.idOf(indexOf(own.symbolFor(own.names.intern(name))))};
 }
 
 void Module::declare(SymbolId symbol, SymbolAttribute attributes) {
+  const ClientCall call(unit());
   remembering(unit(), [&] {
-    checkNamedSymbol(unit(), symbol);
-    if (!unit().symbols[symbol].isDefined()) unit().symbols[symbol].attributes |= attributes;
+    Symbol& declared = unit().symbols[acceptNamedSymbol(unit(), symbol)];
+    if (!declared.isDefined()) declared.attributes |= attributes;
   });
 }
 
@@ -62,30 +80,40 @@ bool Module::defines(std::string_view name) const {
 }
 
 AggregateId Module::aggregate(std::string_view name, uint32_t size, uint32_t alignment, std::span<const Field> fields) {
+  Unit& own = unit();
+  const ClientCall call(own);
   AggregateId id = AggregateId::None;
-  remembering(unit(), [&] {
+  remembering(own, [&] {
     if (name.empty()) fail(Position::None, "an aggregate needs a name");
-    id = unit().addAggregate({unit().names.intern(name), size, alignment, {fields.begin(), fields.end()}},
-                             Position::None);
+    const AggregateId added =
+        own.addAggregate({own.names.intern(name), size, alignment, {fields.begin(), fields.end()}}, Position::None);
+    id = AggregateId{own.aggregateIds.idOf(indexOf(added))};
   });
   return id;
 }
 
 AliasClassId Module::aliasClass(std::string_view name, AliasClassId parent) {
+  Unit& own = unit();
+  const ClientCall call(own);
   AliasClassId id = AliasClassId::Any;
-  remembering(unit(), [&] {
-    if (indexOf(parent) >= unit().aliasClasses.size()) fail(Position::None, "an alias class is not one of this module");
-    id = unit().aliasClassFor(unit().names.intern(name), parent);
+  remembering(own, [&] {
+    const uint32_t parentIndex = own.aliasClassIds.indexOf(indexOf(parent), own.aliasClasses.size());
+    if (parentIndex == ClientIds::foreign)
+      fail(Position::None, "{}", describeForeignId("an alias class", "module", indexOf(parent)));
+    const AliasClassId added = own.aliasClassFor(own.names.intern(name), AliasClassId{parentIndex});
+    if (added != AliasClassId::Any) id = AliasClassId{own.aliasClassIds.idOf(indexOf(added))};
   });
   return id;
 }
 
 void Module::addConstructor(SymbolId function) {
-  if (remembering(unit(), [&] { checkNamedSymbol(unit(), function); })) unit().constructors.push_back(function);
+  const ClientCall call(unit());
+  remembering(unit(), [&] { unit().constructors.push_back(acceptNamedSymbol(unit(), function)); });
 }
 
 void Module::addDestructor(SymbolId function) {
-  if (remembering(unit(), [&] { checkNamedSymbol(unit(), function); })) unit().destructors.push_back(function);
+  const ClientCall call(unit());
+  remembering(unit(), [&] { unit().destructors.push_back(acceptNamedSymbol(unit(), function)); });
 }
 
 }  // namespace irc

@@ -1,6 +1,8 @@
 #include "ir/source.h"
 
 #include <algorithm>
+#include <cstdio>
+#include <cstdlib>
 
 namespace irc {
 namespace {
@@ -8,6 +10,10 @@ namespace {
 constexpr size_t maxText = size_t{1} << 30;
 
 bool isContinuationByte(char byte) { return (byte & 0xC0) == 0x80; }
+
+bool endsLine(const std::string& text, size_t offset) {
+  return text[offset] == '\n' || (text[offset] == '\r' && text[offset + 1] != '\n');
+}
 
 }  // namespace
 
@@ -21,7 +27,7 @@ std::string Error::render() const {
   std::string text = file;
   if (line != 0) text += fmt::format(":{}", line);
   if (column != 0) text += fmt::format(":{}", column);
-  text += fmt::format("{}error: {}\n", text.empty() ? "" : ": ", message);
+  text += fmt::format("{}{}: {}\n", text.empty() ? "" : ": ", isWarning ? "warning" : "error", message);
   if (sourceLine.empty() || column == 0) return text;
 
   // Generated files have very long lines: show the part around the fault.
@@ -41,6 +47,18 @@ std::string Error::render() const {
   }
   if (marks.find('^') == std::string::npos) marks += '^';
   return text + '\n' + marks + '\n';
+}
+
+void Error::stop() const {
+  std::fflush(stdout);
+  std::fprintf(stderr, "irc: the value of a Result is used, but it holds this error:\n%s", render().c_str());
+  std::abort();
+}
+
+void Error::stopForLackOfOne() {
+  std::fflush(stdout);
+  std::fputs("irc: the error of a Result is used, but it is a success\n", stderr);
+  std::abort();
 }
 
 Position SourceMap::addText(std::string fileName, std::shared_ptr<const std::string> text) {
@@ -89,11 +107,23 @@ std::optional<Location> SourceMap::locate(Position position) const {
     const std::string& bytes = *text.bytes;
     text.lineStarts.push_back(0);
     for (uint32_t i = 0; i < bytes.size(); ++i)
-      if (bytes[i] == '\n' || (bytes[i] == '\r' && bytes[i + 1] != '\n')) text.lineStarts.push_back(i + 1);
+      if (endsLine(bytes, i)) text.lineStarts.push_back(i + 1);
   }
   const uint32_t offset = static_cast<uint32_t>(position) - text.start;
   const auto next = std::ranges::upper_bound(text.lineStarts, offset);
   return Location{text.fileName, static_cast<unsigned>(next - text.lineStarts.begin()), offset - next[-1] + 1};
+}
+
+std::optional<Location> SourceMap::locateByScanning(Position position) const {
+  if (position == Position::None || isClient(position)) return locate(position);
+  const Text& text = textAt(position);
+  Location location{text.fileName, 1, 1};
+  for (uint32_t i = 0; i < static_cast<uint32_t>(position) - text.start; ++i) {
+    const bool isLast = endsLine(*text.bytes, i);
+    location.line += isLast;
+    location.column = isLast ? 1 : location.column + 1;
+  }
+  return location;
 }
 
 Error SourceMap::describe(const InputError& error) const {

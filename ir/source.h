@@ -58,6 +58,8 @@ class SourceMap {
 
   /// Not for several threads at once: lines are counted on first use.
   std::optional<Location> locate(Position position) const;
+  /// The same without allocating, and slowly, for a signal handler.
+  std::optional<Location> locateByScanning(Position position) const;
   /// All of the text that a position is in, which must not be a client's.
   std::string_view textAround(Position position) const { return *textAt(position).bytes; }
   Error describe(const InputError& error) const;

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "ir/client_ids.h"
 #include "ir/function.h"
 #include "irc/module.h"
 
@@ -116,6 +117,14 @@ class Unit {
   std::vector<SymbolId> destructors;
   std::optional<InputError> misuse;  ///< The first wrong call of a builder.
   bool isVerified = false;           ///< Nothing has been added since the verifier accepted it.
+  std::vector<InputError> warnings;  ///< The reader's, in the order of the text.
+
+  // For the builders.
+  ClientIds symbolIds;
+  ClientIds aggregateIds;
+  ClientIds aliasClassIds;
+  const char* clientCall = nullptr;  ///< The building function that is running.
+  bool isBuiltFromC = false;         ///< Errors then name the functions of the C API.
 
   /// The symbol of a name, made external if it is new.
   SymbolId symbolFor(NameId name, Position use = Position::None);

@@ -1,6 +1,7 @@
 #include "ir/verifier.h"
 
 #include "ir/analysis/dominators.h"
+#include "ir/builders/misuse.h"
 #include "ir/parallel.h"
 #include "ir/type_checker.h"
 
@@ -20,6 +21,9 @@ class FunctionVerifier {
     for (const Block& block : function_.blocks)
       for (const NodeId statement : block.nodes) checkCanonical(statement, NodeId::None, 0);
   }
+
+  /// In tree form, the node that is being checked, if any.
+  NodeId current() const { return current_; }
 
  private:
   void require(bool condition, std::string_view otherwise, NodeId where = NodeId::None) const {
@@ -56,7 +60,7 @@ class FunctionVerifier {
     std::vector<NodeId> jumps;
     std::vector<NodeId> pending{function_.body};
     while (!pending.empty()) {
-      const NodeId id = pending.back();
+      const NodeId id = current_ = pending.back();
       pending.pop_back();
       checkNode(id);
       const Node& node = function_[id];
@@ -66,6 +70,7 @@ class FunctionVerifier {
       for (size_t i = operands.size(); i-- > 0;) pending.push_back(operands[i]);
     }
 
+    current_ = NodeId::None;
     const auto requirePlaced = [&](BlockId label, Position position) {
       if (label != BlockId::None && !placed.contains(label))
         fail(position, "the label '{}' is never placed", unit_.names[function_[label].name]);
@@ -73,6 +78,7 @@ class FunctionVerifier {
     for (const BlockId label : function_.blocks.ids())
       if (function_[label].address != SymbolId::None) requirePlaced(label, function_.position);
     for (const NodeId id : jumps) {
+      current_ = id;
       const Node& node = function_[id];
       if (node.op == Op::CJump) requirePlaced(node.trueLabel(), node.position);
       if (node.op == Op::CJump || node.op == Op::Jump) requirePlaced(node.label(), node.position);
@@ -196,6 +202,7 @@ class FunctionVerifier {
   const Unit& unit_;
   const Function& function_;
   IdSet<NodeId> seen_;
+  NodeId current_ = NodeId::None;
 };
 
 void checkSymbol(const Unit& unit, const Symbol& symbol) {
@@ -217,11 +224,14 @@ void checkSymbol(const Unit& unit, const Symbol& symbol) {
 }  // namespace
 
 void verify(const Unit& unit, const Function& function) {
+  FunctionVerifier verifier(unit, function);
   try {
-    FunctionVerifier(unit, function).run();
+    verifier.run();
   } catch (InputError& error) {
     if (error.position == Position::None || SourceMap::isClient(error.position))
       error.message = fmt::format("in function '{}': {}", unit.nameOf(function.symbol), error.message);
+    if (function.position == Position::None && verifier.current() != NodeId::None)
+      error.message += "; see " + describeBuiltNode(unit, function, verifier.current());
     throw;
   }
 }

@@ -104,19 +104,34 @@ class FunctionBuilder {
   friend class StackBuilder;
   friend class TraceTreeBuilder;
 
-  Expr append(Op op, Type type, std::span<const Expr> operands, uint32_t payload, Attribute attributes);
-  Expr appendCall(Op op, Type type, const std::vector<TempId>& results, Expr callee,
-                  const std::vector<Argument>& arguments, const CallOptions& options);
-  Expr takeStatements(size_t first);
+  enum Table : uint8_t { nodeTable, tempTable, slotTable, labelTable, tableCount };
+
+  Expr publish(NodeId node) const;
+  TempId publish(TempId temp) const;
+  // These give the index behind a client's id. For a foreign one they give `None`, a zero or `Any`.
+  NodeId accept(Expr value) const;
+  TempId accept(TempId temp) const;
+  SlotId accept(SlotId slot) const;
+  BlockId accept(BlockId label) const;
+  AggregateId accept(AggregateId aggregate) const;
+  AliasClassId accept(AliasClassId alias) const;
+  uint32_t indexIn(Table table, uint32_t id, size_t size) const;
+  uint32_t plainIndexIn(Table table, uint32_t id, size_t size) const;
+
+  NodeId append(Op op, Type type, std::span<const NodeId> operands, uint32_t payload, Attribute attributes);
+  Expr appendPlain(Op op, Type type, std::span<const NodeId> operands, Attribute attributes);
+  NodeId appendCall(Op op, Type type, const std::vector<TempId>& results, Expr callee,
+                    const std::vector<Argument>& arguments, const CallOptions& options);
+  NodeId takeStatements(size_t first);
   bool check(bool condition, std::string_view misuse) const;
-  template <class Id, class Table>
-  bool checkId(Id id, const Table& table) const;
+  void refuse(std::string_view misuse) const;
 
   std::shared_ptr<Unit> share_;
   Unit& unit_;
   std::unique_ptr<Function> function_;
-  std::vector<Expr> statements_;
+  std::vector<NodeId> statements_;
   std::vector<size_t> openSequences_;
+  uint32_t bases_[tableCount] = {};
   uint32_t position_ = 0;
   bool defines_ = false;
   bool isFinished_ = false;
@@ -138,7 +153,7 @@ class DataBuilder {
  private:
   std::shared_ptr<Unit> share_;
   Unit& unit_;
-  size_t index_;
+  SymbolId symbol_ = SymbolId::None;
 };
 
 }  // namespace irc

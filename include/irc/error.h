@@ -1,4 +1,5 @@
-// Errors are values: the library never prints, exits or lets an exception of its own escape.
+// Errors are values: the library never prints, exits or lets an exception of its own escape. Only asking a `Result` for
+// what it does not have stops the program.
 #pragma once
 
 #include <optional>
@@ -14,12 +15,17 @@ struct Error {
   unsigned column = 0;     ///< From 1, in bytes.
   unsigned length = 0;     ///< The bytes to underline.
   std::string sourceLine;  ///< Empty if the text is not known.
+  bool isWarning = false;  ///< Only in `Module::warnings`.
 
   /// `FILE:LINE:COLUMN: error: MESSAGE`, the source line and a caret, ending in a newline.
   std::string render() const;
+  /// Prints the error to standard error, and aborts.
+  [[noreturn]] void stop() const;
+  /// The same, for asking a success for its error.
+  [[noreturn]] static void stopForLackOfOne();
 };
 
-/// A value, or the error that prevented it.
+/// A value, or the error that prevented it. Dereferencing a failure stops the program with that error.
 template <class T>
 class [[nodiscard]] Result {
  public:
@@ -27,11 +33,20 @@ class [[nodiscard]] Result {
   Result(Error error) : error_(std::move(error)) {}
 
   explicit operator bool() const { return value_.has_value(); }
-  T& operator*() { return *value_; }
-  const T& operator*() const { return *value_; }
-  T* operator->() { return &*value_; }
-  const T* operator->() const { return &*value_; }
-  const Error& error() const { return *error_; }
+  T& operator*() { return *operator->(); }
+  const T& operator*() const { return *operator->(); }
+  T* operator->() {
+    if (!value_) error_->stop();
+    return &*value_;
+  }
+  const T* operator->() const {
+    if (!value_) error_->stop();
+    return &*value_;
+  }
+  const Error& error() const {
+    if (!error_) Error::stopForLackOfOne();
+    return *error_;
+  }
 
  private:
   std::optional<T> value_;
@@ -46,7 +61,10 @@ class [[nodiscard]] Result<void> {
   Result(Error error) : error_(std::move(error)) {}
 
   explicit operator bool() const { return !error_.has_value(); }
-  const Error& error() const { return *error_; }
+  const Error& error() const {
+    if (!error_) Error::stopForLackOfOne();
+    return *error_;
+  }
 
  private:
   std::optional<Error> error_;

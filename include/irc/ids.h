@@ -1,4 +1,5 @@
-// Handles to the parts of a module. Each is an index, valid in the module or function that made it.
+// Handles to the parts of a module. Each is valid in the module or function that made it, and refused by any other.
+// A clone of a module also takes the ids that the module had given out by then.
 #pragma once
 
 #include <cstdint>

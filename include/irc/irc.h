@@ -2,7 +2,8 @@
  *
  * A context owns its modules, and a module its functions. One thread at a time may use a context and what it owns.
  * A call that fails gives IRC_FAILED or null, and irc_last_error says why. A wrong call of a building function is
- * remembered, and comes back when the module is verified or compiled. A null handle makes any call fail.
+ * remembered, and comes back when the module is verified or compiled. A null handle makes any call fail, and so does
+ * one that has been freed, by itself or with its owner. A handle is a number, and points at nothing.
  */
 #ifndef IRC_IRC_H
 #define IRC_IRC_H
@@ -83,7 +84,8 @@ enum {
   IRC_SYMBOL_NO_BUILTIN = 1 << 10
 };
 
-/* Each id is valid in the module or function that made it. The alias class 0 may overlap any other. */
+/* Each id is valid in the module or function that made it, and refused by any other. The alias class 0 may overlap any
+ * other. */
 typedef uint32_t irc_symbol, irc_aggregate, irc_alias_class, irc_temp, irc_slot, irc_label, irc_expr;
 #define IRC_NONE UINT32_MAX
 
@@ -102,7 +104,7 @@ const char* irc_version(void);
 irc_context* irc_context_create(void);
 /* Frees all that the context owns. */
 void irc_context_destroy(irc_context* context);
-/* Null if no call has failed. Valid until the next one fails. */
+/* Null if no call has failed. Valid until the next one fails. Of a context that is destroyed, it says so. */
 const irc_error* irc_last_error(const irc_context* context);
 
 /* Applies to the calls that follow. The options are those of the irc command:
@@ -120,6 +122,9 @@ typedef void (*irc_code)(void);
 /* Give modules a name for the host's function or data. They fail if the name is taken. */
 irc_status irc_define_function(irc_context* context, const char* name, irc_code function);
 irc_status irc_define_data(irc_context* context, const char* name, const void* address);
+/* The same for a function with this result, or IRC_VOID, and these parameters. Calls of it are checked. */
+irc_status irc_define_typed_function(irc_context* context, const char* name, irc_code function, irc_type result,
+                                     const irc_type* parameters, size_t count);
 /* Is asked for each symbol that nothing in the context defines, before the libraries are. It may give null. */
 void irc_set_resolver(irc_context* context, void* (*resolve)(const char* name, void* user), void* user);
 
@@ -133,6 +138,9 @@ void* irc_lookup_address(irc_context* context, const char* name);
 irc_module* irc_module_create(irc_context* context, const char* name);
 irc_module* irc_module_parse(irc_context* context, const char* text, size_t size, const char* file_name);
 irc_module* irc_module_read(irc_context* context, const char* path);
+/* What is allowed but probably a mistake, in the texts that the module was read and linked from. Counts from 0, and is
+ * null after the last. Valid until the module is linked with another or freed. */
+const irc_error* irc_module_warning(irc_module* module, size_t index);
 /* Frees the module with its code. Fails, and frees nothing, while another loaded module refers to it. */
 irc_status irc_module_free(irc_module* module);
 
@@ -140,12 +148,13 @@ irc_status irc_module_free(irc_module* module);
 irc_status irc_module_verify(irc_module* module);
 /* Adds a copy of the definitions of `other`. */
 irc_status irc_module_link(irc_module* module, irc_module* other);
-/* Compiles into memory and runs the constructors. This uses up the IR, also if it fails. */
+/* Compiles into memory and runs the constructors. This uses up valid IR, also if it fails. */
 irc_status irc_module_load(irc_module* module);
 
 typedef uint32_t irc_format;
 enum { IRC_TIR, IRC_ASSEMBLY, IRC_OBJECT, IRC_DOT, IRC_HTML };
-/* Gives bytes with a zero after them, valid until the module emits again or is freed. `size` may be null. */
+/* Gives bytes with a zero after them, valid until the module emits again or is freed. `size` may be null.
+ * IRC_TIR also prints a module that is not valid. */
 const char* irc_module_emit(irc_module* module, irc_format format, size_t* size);
 /* Links through the target's C compiler. */
 irc_status irc_module_write_executable(irc_module* module, const char* path);

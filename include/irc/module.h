@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "irc/error.h"
 #include "irc/ids.h"
@@ -50,7 +51,9 @@ class Module {
   /// Moves the definitions of `other` into this module. Local symbols are renamed where they clash.
   Status link(Module other);
   Status verify() const;
-  /// The module as `.tir` text.
+  /// What is allowed but probably a mistake, in the texts that this module was read and linked from.
+  std::vector<Error> warnings() const;
+  /// The module as `.tir` text, also if it is not valid.
   std::string print() const;
 
   unsigned wordBits() const;

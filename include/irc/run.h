@@ -22,6 +22,8 @@ struct Environment {
   std::vector<std::string> libraryPaths;  ///< As `-L`.
   /// If set, gives the address of a name, or null.
   std::function<void*(std::string_view name)> resolve;
+  /// The `argv` that compiled constructors get, ending in a null pointer. If null, that of this process.
+  char** arguments = nullptr;
 };
 
 /// A module compiled into memory, which is freed with this object.
@@ -33,7 +35,7 @@ class JitModule {
 
   JitModule(JitModule&&) noexcept;
   JitModule& operator=(JitModule&&) noexcept;
-  /// Runs the module's destructors.
+  /// Runs the module's exit handlers and its destructors, and frees its thread-local data on every thread.
   ~JitModule();
 
   /// The address of an exported function or data object, or null.

@@ -3,13 +3,10 @@
 #include <utility>
 
 #include "ir/bits.h"
-#include "ir/builders/misuse.h"
+#include "ir/builders/function_ids.h"
 
 namespace irc {
 namespace {
-
-NodeId nodeOf(Expr value) { return static_cast<NodeId>(value); }
-Expr exprOf(NodeId node) { return static_cast<Expr>(node); }
 
 /// Whether the operator's text is only a type, operands and attributes.
 bool isPlain(Op op) {
@@ -32,15 +29,21 @@ bool isPlain(Op op) {
   }
 }
 
+std::string describeWrongOperator(Op op, std::string_view wanted, size_t operands) {
+  if (static_cast<size_t>(op) >= std::size(opTable)) return "there is no such operator";
+  if (!isPlain(op)) return fmt::format("{} cannot be built by this call", infoOf(op).spelling);
+  return fmt::format("{} is no {} of {} operand{}", infoOf(op).spelling, wanted, operands, operands == 1 ? "" : "s");
+}
+
 }  // namespace
 
 FunctionBuilder::FunctionBuilder(Module& module, SymbolId symbol, std::vector<Type> results, SymbolAttribute attributes)
     : share_(module.share()), unit_(*share_), function_(std::make_unique<Function>()) {
+  const ClientCall call(unit_, "FunctionBuilder");
+  drawIdBases(bases_);
   function_->word = unit_.word;
-  defines_ = remembering(unit_, [&] {
-    checkNamedSymbol(unit_, symbol);
-    *function_ = unit_.defineFunction(symbol, attributes, Position::None);
-  });
+  defines_ = remembering(
+      unit_, [&] { *function_ = unit_.defineFunction(acceptNamedSymbol(unit_, symbol), attributes, Position::None); });
   check(std::ranges::none_of(results, &Type::isVoid), "a result cannot be void");
   function_->results = std::move(results);
   function_->nodes.reserve(64);
@@ -50,8 +53,10 @@ FunctionBuilder::~FunctionBuilder() { finish(); }
 
 void FunctionBuilder::finish() {
   if (!std::exchange(defines_, false)) return;
+  const ClientCall call(unit_);
   check(openSequences_.empty(), "a sequence is begun and not ended");
-  function_->body = nodeOf(takeStatements(0));
+  openSequences_.clear();
+  function_->body = takeStatements(0);
   const SymbolId symbol = function_->symbol;
   // Linking may have put data in the place of a weak function.
   if (Function* place = unit_.functionOf(symbol)) *place = std::move(*function_);
@@ -61,282 +66,332 @@ void FunctionBuilder::finish() {
   isFinished_ = true;
 }
 
-bool FunctionBuilder::check(bool condition, std::string_view misuse) const {
-  if (condition && !isFinished_) return true;
-  return remembering(unit_, [&] {
-    const std::string_view name = function_->symbol == SymbolId::None ? "" : unit_.nameOf(function_->symbol);
-    fail(Position{position_}, "in building '{}': {}", name, isFinished_ ? "the function is already finished" : misuse);
-  });
+void FunctionBuilder::refuse(std::string_view misuse) const {
+  remember(unit_, {Position{position_}, std::string(isFinished_ ? "the function is already finished" : misuse)},
+           function_->symbol, isFinished_ ? 0 : statements_.size() + 1);
 }
 
-template <class Id, class Table>
-bool FunctionBuilder::checkId(Id id, const Table& table) const {
-  return check(indexOf(id) < table.size(), "an id or an expression belongs to another function or module");
+uint32_t FunctionBuilder::plainIndexIn(Table table, uint32_t id, size_t size) const {
+  if (id < leastIdBase && id < size) return id;
+  constexpr std::string_view kinds[tableCount] = {"an expression", "a temp", "a slot", "a label"};
+  refuse(describeForeignId(kinds[table], "function", id));
+  return ClientIds::foreign;
+}
+
+AggregateId FunctionBuilder::accept(AggregateId aggregate) const {
+  const uint32_t index = unit_.aggregateIds.indexOf(indexOf(aggregate), unit_.aggregates.size());
+  if (index == ClientIds::foreign) refuse(describeForeignId("an aggregate", "module", indexOf(aggregate)));
+  return AggregateId{index};
+}
+
+AliasClassId FunctionBuilder::accept(AliasClassId alias) const {
+  if (alias == AliasClassId::Any) return alias;
+  const uint32_t index = unit_.aliasClassIds.indexOf(indexOf(alias), unit_.aliasClasses.size());
+  if (index != ClientIds::foreign) return AliasClassId{index};
+  refuse(describeForeignId("an alias class", "module", indexOf(alias)));
+  return AliasClassId::Any;
 }
 
 TempId FunctionBuilder::addParameter(Type type, std::string_view name) {
-  return function_->parameters.emplace_back(Parameter{addTemp(type, name)}).temp;
+  const ClientCall call(unit_);
+  const TempId temp = addTemp(type, name);
+  function_->parameters.push_back({accept(temp)});
+  return temp;
 }
 
 TempId FunctionBuilder::addParameter(Passing passing, AggregateId aggregate, std::string_view name) {
+  const ClientCall call(unit_);
   const TempId temp = addParameter(Ptr, name);
-  if (passing != Passing::Value && checkId(aggregate, unit_.aggregates))
-    function_->parameters.back().transfer = {passing, aggregate};
+  if (passing == Passing::Value) return temp;
+  if (const AggregateId own = accept(aggregate); own != AggregateId::None)
+    function_->parameters.back().transfer = {passing, own};
   return temp;
 }
 
 TempId FunctionBuilder::addTemp(Type type, std::string_view name) {
-  return function_->temps.add({check(!type.isVoid(), "a temp cannot be void") ? type : Word, unit_.names.intern(name)});
+  const ClientCall call(unit_);
+  if (!check(!type.isVoid(), "a temp cannot be void")) type = Word;
+  return publish(function_->temps.add({type, unit_.names.intern(name)}));
 }
 
 SlotId FunctionBuilder::addSlot(uint64_t size, uint32_t alignment, std::string_view name) {
+  const ClientCall call(unit_);
   check(size <= maxObjectSize, "a slot is limited to 1 GiB");
-  remembering(unit_, [&] { checkAlignment(alignment, Position{position_}); });
-  return function_->slots.add({static_cast<uint32_t>(size), alignment, unit_.names.intern(name)});
+  remembering(unit_, [&] { checkAlignment(alignment, Position{position_}); }, function_->symbol);
+  const SlotId slot = function_->slots.add({static_cast<uint32_t>(size), alignment, unit_.names.intern(name)});
+  return SlotId{bases_[slotTable] + indexOf(slot)};
 }
 
 BlockId FunctionBuilder::addLabel(std::string_view name) {
-  return function_->blocks.add({.name = unit_.names.intern(name)});
+  const ClientCall call(unit_);
+  if (!check(true, {})) return BlockId::None;
+  return BlockId{bases_[labelTable] + indexOf(function_->blocks.add({.name = unit_.names.intern(name)}))};
 }
 
 SymbolId FunctionBuilder::addressOf(BlockId label) {
-  if (!checkId(label, function_->blocks) || !defines_) return SymbolId::None;
-  SymbolId& address = (*function_)[label].address;
+  const ClientCall call(unit_);
+  const BlockId block = accept(label);
+  if (block == BlockId::None || !defines_) return SymbolId::None;
+  SymbolId& address = (*function_)[block].address;
   if (address == SymbolId::None) address = unit_.addLabelSymbol(function_->symbol, Position{position_});
-  return address;
+  return SymbolId{unit_.symbolIds.idOf(indexOf(address))};
 }
 
 void FunctionBuilder::setConvention(std::string_view convention) {
-  function_->convention = unit_.names.intern(convention);
+  const ClientCall call(unit_);
+  if (check(true, {})) function_->convention = unit_.names.intern(convention);
 }
 
-Expr FunctionBuilder::append(Op op, Type type, std::span<const Expr> operands, uint32_t payload, Attribute attributes) {
-  if (isFinished_) check(false, {});
-  SmallVector<NodeId, 8> nodes;
-  for (const Expr operand : operands)
-    nodes.push_back(checkId(operand, function_->nodes) ? nodeOf(operand) : function_->addConstant(Word, 0));
-  const NodeId id = function_->add(op, type, nodes, Position{position_});
+NodeId FunctionBuilder::append(Op op, Type type, std::span<const NodeId> operands, uint32_t payload,
+                               Attribute attributes) {
+  if (isFinished_) refuse({});
+  const NodeId id = function_->add(op, type, operands, Position{position_});
   (*function_)[id].attributes = attributes;
   if (infoOf(op).arity < 3) (*function_)[id].setPayload(payload);
-  if (has(op, Property::Statement) && op != Op::Seq) statements_.push_back(exprOf(id));
-  return exprOf(id);
+  if (has(op, Property::Statement) && op != Op::Seq) statements_.push_back(id);
+  return id;
+}
+
+Expr FunctionBuilder::appendPlain(Op op, Type type, std::span<const NodeId> operands, Attribute attributes) {
+  if (isPlain(op) && !has(op, Property::Statement) && operands.size() == static_cast<size_t>(infoOf(op).arity))
+    return publish(append(op, isTest(op) ? Word : type, operands, 0, attributes));
+  refuse(describeWrongOperator(op, "expression", operands.size()));
+  return constant(Word, 0);
 }
 
 Type FunctionBuilder::typeOf(Expr value) const {
-  return checkId(value, function_->nodes) ? (*function_)[nodeOf(value)].type : Word;
+  const ClientCall call(unit_);
+  return (*function_)[accept(value)].type;
 }
 
 Expr FunctionBuilder::constant(Type type, int64_t value) {
-  return exprOf(function_->addConstant(check(!type.isVoid(), "a constant cannot be void") ? type : Word, value));
+  const ClientCall call(unit_);
+  return publish(function_->addConstant(check(!type.isVoid(), "a constant cannot be void") ? type : Word, value));
 }
 
 Expr FunctionBuilder::floatConstant(Type type, double value) {
-  check(type.isFloat(), "floatConstant needs a float type");
+  const ClientCall call(unit_);
+  check(type.isFloat(), "the type must be a float");
   return constant(type,
                   type == F32 ? std::bit_cast<uint32_t>(static_cast<float>(value)) : std::bit_cast<int64_t>(value));
 }
 
 Expr FunctionBuilder::temp(TempId temp) {
-  return checkId(temp, function_->temps) ? exprOf(function_->addRead(temp)) : constant(Word, 0);
+  const ClientCall call(unit_);
+  const TempId own = accept(temp);
+  return own != TempId::None ? publish(function_->addRead(own)) : constant(Word, 0);
 }
 
 Expr FunctionBuilder::name(SymbolId symbol) {
-  return checkId(symbol, unit_.symbols) ? append(Op::Name, Word, {}, indexOf(symbol), Attribute::None)
-                                        : constant(Word, 0);
+  const ClientCall call(unit_);
+  const uint32_t index = unit_.symbolIds.indexOf(indexOf(symbol), unit_.symbols.size());
+  if (index != ClientIds::foreign) return publish(append(Op::Name, Word, {}, index, Attribute::None));
+  refuse(describeForeignId("a symbol", "module", indexOf(symbol)));
+  return constant(Word, 0);
 }
 
 Expr FunctionBuilder::slot(SlotId slot) {
-  return checkId(slot, function_->slots) ? append(Op::Slot, Word, {}, indexOf(slot), Attribute::None)
-                                         : constant(Word, 0);
+  const ClientCall call(unit_);
+  const SlotId own = accept(slot);
+  return own != SlotId::None ? publish(append(Op::Slot, Word, {}, indexOf(own), Attribute::None)) : constant(Word, 0);
 }
 
 Expr FunctionBuilder::load(Type type, Expr address, Attribute attributes, AliasClassId alias) {
-  return append(Op::Mem, type, {&address, 1}, checkId(alias, unit_.aliasClasses) ? indexOf(alias) : 0, attributes);
+  const ClientCall call(unit_);
+  const NodeId operands[] = {accept(address)};
+  return publish(append(Op::Mem, type, operands, indexOf(accept(alias)), attributes));
 }
 
 Expr FunctionBuilder::unary(Op op, Expr operand, Attribute attributes) {
-  return expression(op, typeOf(operand), {operand}, attributes);
+  const ClientCall call(unit_);
+  const NodeId operands[] = {accept(operand)};
+  return appendPlain(op, (*function_)[operands[0]].type, operands, attributes);
 }
 
 Expr FunctionBuilder::binary(Op op, Expr left, Expr right, Attribute attributes) {
-  const Type type = isPlain(op) && isTest(op) ? Word : typeOf(typeOf(left).isUntyped() ? right : left);
-  return expression(op, type, {left, right}, attributes);
+  const ClientCall call(unit_);
+  const NodeId operands[] = {accept(left), accept(right)};
+  const Type leftType = (*function_)[operands[0]].type;
+  return appendPlain(op, leftType.isUntyped() ? (*function_)[operands[1]].type : leftType, operands, attributes);
 }
 
 Expr FunctionBuilder::convert(Op op, Type to, Expr operand, Attribute attributes) {
-  return expression(op, to, {operand}, attributes);
+  const ClientCall call(unit_);
+  const NodeId operands[] = {accept(operand)};
+  return appendPlain(op, to, operands, attributes);
 }
 
 Expr FunctionBuilder::select(Expr condition, Expr ifTrue, Expr ifFalse) {
-  return expression(Op::Select, typeOf(ifTrue), {condition, ifTrue, ifFalse});
+  const ClientCall call(unit_);
+  const NodeId operands[] = {accept(condition), accept(ifTrue), accept(ifFalse)};
+  return appendPlain(Op::Select, (*function_)[operands[1]].type, operands, Attribute::None);
 }
 
 Expr FunctionBuilder::expression(Op op, Type type, std::initializer_list<Expr> operands, Attribute attributes) {
-  const bool fits =
-      isPlain(op) && !has(op, Property::Statement) && operands.size() == static_cast<size_t>(infoOf(op).arity);
-  if (!check(fits, "an operator is no expression of that many operands")) return constant(Word, 0);
-  return append(op, isTest(op) ? Word : type, operands, 0, attributes);
+  const ClientCall call(unit_);
+  SmallVector<NodeId, 3> nodes;
+  for (const Expr operand : operands) nodes.push_back(accept(operand));
+  return appendPlain(op, type, nodes, attributes);
 }
 
 void FunctionBuilder::statement(Op op, std::initializer_list<Expr> operands, Attribute attributes) {
-  const bool fits =
-      isPlain(op) && has(op, Property::Statement) && operands.size() == static_cast<size_t>(infoOf(op).arity);
-  if (check(fits, "an operator is no statement of that many operands")) append(op, Void, operands, 0, attributes);
+  const ClientCall call(unit_);
+  if (!isPlain(op) || !has(op, Property::Statement) || operands.size() != static_cast<size_t>(infoOf(op).arity))
+    return refuse(describeWrongOperator(op, "statement", operands.size()));
+  SmallVector<NodeId, 3> nodes;
+  for (const Expr operand : operands) nodes.push_back(accept(operand));
+  append(op, Void, nodes, 0, attributes);
 }
 
-Expr FunctionBuilder::appendCall(Op op, Type type, const std::vector<TempId>& results, Expr callee,
-                                 const std::vector<Argument>& arguments, const CallOptions& options) {
+NodeId FunctionBuilder::appendCall(Op op, Type type, const std::vector<TempId>& results, Expr callee,
+                                   const std::vector<Argument>& arguments, const CallOptions& options) {
   CallSite site;
   if (op == Op::Call) site.resultTypes.push_back(type);
   for (const TempId result : results) {
-    if (!checkId(result, function_->temps)) continue;
-    site.resultTemps.push_back(result);
-    site.resultTypes.push_back(function_->temps[result].type);
+    const TempId temp = accept(result);
+    if (temp == TempId::None) continue;
+    site.resultTemps.push_back(temp);
+    site.resultTypes.push_back(function_->temps[temp].type);
   }
   if (options.fixedArguments >= 0) site.fixedArguments = options.fixedArguments;
   site.convention = unit_.names.intern(options.convention);
 
-  const auto isAggregate = [&](const Argument& each) {
-    return each.passing != Passing::Value && checkId(each.aggregate, unit_.aggregates);
-  };
+  const auto isAggregate = [](const Argument& each) { return each.passing != Passing::Value; };
   const bool hasAggregate = std::ranges::any_of(arguments, isAggregate);
-  SmallVector<Expr, 8> operands{callee};
+  SmallVector<NodeId, 8> operands{accept(callee)};
   for (const Argument& argument : arguments) {
-    operands.push_back(argument.value);
-    if (hasAggregate)
-      site.transfers.push_back(isAggregate(argument) ? Transfer{argument.passing, argument.aggregate} : Transfer{});
+    operands.push_back(accept(argument.value));
+    if (!hasAggregate) continue;
+    const AggregateId aggregate = isAggregate(argument) ? accept(argument.aggregate) : AggregateId::None;
+    site.transfers.push_back(aggregate != AggregateId::None ? Transfer{argument.passing, aggregate} : Transfer{});
   }
   return append(op, type, operands, indexOf(function_->callSites.add(std::move(site))), options.attributes);
 }
 
 Expr FunctionBuilder::call(Type result, Expr callee, const std::vector<Argument>& arguments,
                            const CallOptions& options) {
-  return appendCall(Op::Call, result, {}, callee, arguments, options);
+  const ClientCall call(unit_);
+  return publish(appendCall(Op::Call, result, {}, callee, arguments, options));
 }
 
 void FunctionBuilder::callStatement(const std::vector<TempId>& results, Expr callee,
                                     const std::vector<Argument>& arguments, const CallOptions& options) {
+  const ClientCall call(unit_);
   appendCall(Op::CallStmt, Void, results, callee, arguments, options);
 }
 
-Expr FunctionBuilder::takeStatements(size_t first) {
-  const Expr sequence = append(Op::Seq, Void, std::span(statements_).subspan(first), 0, Attribute::None);
+NodeId FunctionBuilder::takeStatements(size_t first) {
+  const NodeId sequence = append(Op::Seq, Void, std::span(statements_).subspan(first), 0, Attribute::None);
   statements_.resize(first);
   return sequence;
 }
 
-void FunctionBuilder::beginSequence() { openSequences_.push_back(statements_.size()); }
+void FunctionBuilder::beginSequence() {
+  const ClientCall call(unit_);
+  if (check(true, {})) openSequences_.push_back(statements_.size());
+}
 
 Expr FunctionBuilder::endSequence(Expr value) {
+  const ClientCall call(unit_);
+  const NodeId result = accept(value);
   if (!check(!openSequences_.empty(), "a sequence is ended and not begun")) return value;
   const size_t first = openSequences_.back();
   openSequences_.pop_back();
-  return first == statements_.size() ? value : expression(Op::ESeq, typeOf(value), {takeStatements(first), value});
+  if (first >= statements_.size()) return value;
+  const NodeId operands[] = {takeStatements(first), result};
+  return appendPlain(Op::ESeq, (*function_)[result].type, operands, Attribute::None);
 }
 
 void FunctionBuilder::move(TempId temp, Expr value) {
-  if (checkId(temp, function_->temps)) append(Op::Move, Void, {&value, 1}, indexOf(temp), Attribute::None);
+  const ClientCall call(unit_);
+  const TempId own = accept(temp);
+  const NodeId operands[] = {accept(value)};
+  if (own != TempId::None) append(Op::Move, Void, operands, indexOf(own), Attribute::None);
 }
 
 void FunctionBuilder::store(Expr address, Expr value, Attribute attributes, AliasClassId alias) {
-  const Expr operands[] = {address, value};
-  if (checkId(alias, unit_.aliasClasses)) append(Op::Store, typeOf(value), operands, indexOf(alias), attributes);
+  const ClientCall call(unit_);
+  const NodeId operands[] = {accept(address), accept(value)};
+  append(Op::Store, (*function_)[operands[1]].type, operands, indexOf(accept(alias)), attributes);
 }
 
-void FunctionBuilder::evaluate(Expr value) { statement(Op::Exp, {value}); }
+void FunctionBuilder::evaluate(Expr value) {
+  const ClientCall call(unit_);
+  statement(Op::Exp, {value});
+}
 
 void FunctionBuilder::label(BlockId label) {
-  if (checkId(label, function_->blocks)) append(Op::Label, Void, {}, indexOf(label), Attribute::None);
+  const ClientCall call(unit_);
+  if (const BlockId own = accept(label); own != BlockId::None)
+    append(Op::Label, Void, {}, indexOf(own), Attribute::None);
 }
 
 void FunctionBuilder::jump(BlockId target) {
-  if (checkId(target, function_->blocks)) append(Op::Jump, Void, {}, indexOf(target), Attribute::None);
+  const ClientCall call(unit_);
+  if (const BlockId own = accept(target); own != BlockId::None)
+    append(Op::Jump, Void, {}, indexOf(own), Attribute::None);
 }
 
-void FunctionBuilder::computedJump(Expr address) { statement(Op::ComputedJump, {address}); }
+void FunctionBuilder::computedJump(Expr address) {
+  const ClientCall call(unit_);
+  statement(Op::ComputedJump, {address});
+}
 
 void FunctionBuilder::branch(Expr condition, BlockId ifTrue, BlockId ifFalse, Attribute attributes) {
-  if (!checkId(ifTrue, function_->blocks) || (ifFalse != BlockId::None && !checkId(ifFalse, function_->blocks))) return;
-  const Expr branch = append(Op::CJump, Void, {&condition, 1}, indexOf(ifFalse), attributes);
-  (*function_)[nodeOf(branch)].fields[1] = static_cast<NodeId>(ifTrue);
+  const ClientCall call(unit_);
+  const NodeId operands[] = {accept(condition)};
+  const BlockId ownTrue = accept(ifTrue);
+  const BlockId ownFalse = ifFalse == BlockId::None ? ifFalse : accept(ifFalse);
+  if (ownTrue == BlockId::None) return;
+  const NodeId branch = append(Op::CJump, Void, operands, indexOf(ownFalse), attributes);
+  (*function_)[branch].fields[1] = static_cast<NodeId>(ownTrue);
 }
 
 void FunctionBuilder::guard(Expr condition, BlockId exit) {
-  if (checkId(exit, function_->blocks)) append(Op::CJump, Void, {&condition, 1}, indexOf(exit), Attribute::Likely);
+  const ClientCall call(unit_);
+  const NodeId operands[] = {accept(condition)};
+  if (const BlockId own = accept(exit); own != BlockId::None)
+    append(Op::CJump, Void, operands, indexOf(own), Attribute::Likely);
 }
 
 void FunctionBuilder::switchOn(Expr value, BlockId otherwise, std::span<const SwitchCase> cases) {
-  if (!checkId(otherwise, function_->blocks)) return;
-  const unsigned bits = std::clamp(typeOf(value).resolved(unit_.word.bits()).bits(), 1U, 64U);
-  SwitchTable table{{}, indexOf(otherwise)};
+  const ClientCall call(unit_);
+  const NodeId operands[] = {accept(value)};
+  const BlockId ownOtherwise = accept(otherwise);
+  if (ownOtherwise == BlockId::None) return;
+  const unsigned bits = std::clamp((*function_)[operands[0]].type.resolved(unit_.word.bits()).bits(), 1U, 64U);
+  SwitchTable table{{}, indexOf(ownOtherwise)};
   for (const SwitchCase& each : cases)
-    if (checkId(each.target, function_->blocks))
-      table.cases.push_back({signExtend(each.value, bits), indexOf(each.target)});
+    if (const BlockId target = accept(each.target); target != BlockId::None)
+      table.cases.push_back({signExtend(each.value, bits), indexOf(target)});
   std::ranges::sort(table.cases, {}, &SwitchTable::Case::value);
-  append(Op::Switch, Void, {&value, 1}, indexOf(function_->switches.add(std::move(table))), Attribute::None);
+  append(Op::Switch, Void, operands, indexOf(function_->switches.add(std::move(table))), Attribute::None);
 }
 
-void FunctionBuilder::ret(const std::vector<Expr>& values) { append(Op::Return, Void, values, 0, Attribute::None); }
+void FunctionBuilder::ret(const std::vector<Expr>& values) {
+  const ClientCall call(unit_);
+  SmallVector<NodeId, 4> nodes;
+  for (const Expr value : values) nodes.push_back(accept(value));
+  append(Op::Return, Void, nodes, 0, Attribute::None);
+}
 
 void FunctionBuilder::beginSlot(SlotId slot) {
-  if (checkId(slot, function_->slots)) append(Op::SlotBegin, Void, {}, indexOf(slot), Attribute::None);
+  const ClientCall call(unit_);
+  if (const SlotId own = accept(slot); own != SlotId::None)
+    append(Op::SlotBegin, Void, {}, indexOf(own), Attribute::None);
 }
 
 void FunctionBuilder::endSlot(SlotId slot) {
-  if (checkId(slot, function_->slots)) append(Op::SlotEnd, Void, {}, indexOf(slot), Attribute::None);
+  const ClientCall call(unit_);
+  if (const SlotId own = accept(slot); own != SlotId::None)
+    append(Op::SlotEnd, Void, {}, indexOf(own), Attribute::None);
 }
 
 void FunctionBuilder::setLocation(std::string_view file, unsigned line, unsigned column) {
+  const ClientCall call(unit_);
   if (!check(std::max(line, column) <= INT32_MAX, "a line or a column is at most 2147483647")) return;
   position_ = indexOf(unit_.sources.addClientLocation(file, line, column));
   append(Op::Loc, Void, {}, position_, Attribute::None);
-}
-
-DataBuilder::DataBuilder(Module& module, SymbolId symbol, SymbolAttribute attributes, uint32_t alignment)
-    : share_(module.share()), unit_(*share_), index_(unit_.data.size()) {
-  const bool defined = remembering(unit_, [&] {
-    checkNamedSymbol(unit_, symbol);
-    if (alignment != 0) checkAlignment(alignment, Position::None);
-    unit_.defineData(symbol, attributes, Position::None).alignment = alignment != 0 ? alignment : unit_.word.bytes();
-  });
-  if (!defined) index_ = SIZE_MAX;
-}
-
-namespace {
-
-template <class Append>
-void appendTo(Unit& unit, size_t index, Append append) {
-  if (index < unit.data.size()) remembering(unit, [&] { append(unit.data[static_cast<DataId>(index)]); });
-}
-
-}  // namespace
-
-DataBuilder& DataBuilder::scalar(Type type, int64_t value) {
-  appendTo(unit_, index_, [&](Data& data) {
-    const unsigned bits = type.resolved(unit_.word.bits()).bits();
-    if (bits < 8 || bits > 64 || !std::has_single_bit(bits))
-      fail(Position::None, "data cannot hold a scalar of type {}", type.name());
-    data.appendScalar(type, bits / 8, value, Position::None);
-  });
-  return *this;
-}
-
-DataBuilder& DataBuilder::bytes(std::string_view bytes) {
-  appendTo(unit_, index_, [&](Data& data) { data.appendText(bytes, Position::None); });
-  return *this;
-}
-
-DataBuilder& DataBuilder::zeros(uint64_t count) {
-  appendTo(unit_, index_, [&](Data& data) { data.appendZeros(count, Position::None); });
-  return *this;
-}
-
-DataBuilder& DataBuilder::address(SymbolId symbol, int64_t offset) {
-  appendTo(unit_, index_, [&](Data& data) {
-    if (indexOf(symbol) >= unit_.symbols.size()) fail(Position::None, "a symbol is not one of this module");
-    data.appendAddress(symbol, offset, unit_.word.bytes(), Position::None);
-  });
-  return *this;
 }
 
 }  // namespace irc

@@ -13,7 +13,7 @@ constexpr unsigned maxBranches = 4;
 
 class CopyCoalescer {
  public:
-  CopyCoalescer(Function& function, std::vector<Expr>& statements, std::span<const TempId> blockVariables)
+  CopyCoalescer(Function& function, std::vector<NodeId>& statements, std::span<const TempId> blockVariables)
       : function_(function), statements_(statements), variables_(function.temps.size()) {
     for (const TempId temp : blockVariables) variables_[temp].isBlockVariable = true;
   }
@@ -22,7 +22,7 @@ class CopyCoalescer {
     survey();
     coalesceLoads();
     coalesceStores();
-    std::erase(statements_, Expr::None);
+    std::erase(statements_, NodeId::None);
     return statistics_;
   }
 
@@ -41,17 +41,17 @@ class CopyCoalescer {
   };
 
   Time end() const { return static_cast<Time>(statements_.size() + 1); }
-  bool isRemoved(Time time) const { return statements_[time - 1] == Expr::None; }
-  Node& at(Time time) { return function_[static_cast<NodeId>(statements_[time - 1])]; }
+  bool isRemoved(Time time) const { return statements_[time - 1] == NodeId::None; }
+  Node& at(Time time) { return function_[statements_[time - 1]]; }
 
   void remove(Time time) {
-    statements_[time - 1] = Expr::None;
+    statements_[time - 1] = NodeId::None;
     ++statistics_.copiesSaved;
   }
 
   template <class Visit>
   void forEachNode(Time time, Visit visit) {
-    for (pending_.push_back(static_cast<NodeId>(statements_[time - 1])); !pending_.empty();) {
+    for (pending_.push_back(statements_[time - 1]); !pending_.empty();) {
       const NodeId id = pending_.back();
       pending_.pop_back();
       visit(function_[id]);
@@ -162,7 +162,7 @@ class CopyCoalescer {
   }
 
   Function& function_;
-  std::vector<Expr>& statements_;
+  std::vector<NodeId>& statements_;
   IdVector<TempId, Variable> variables_;
   std::vector<Entry> entries_;
   std::vector<NodeId> pending_;
@@ -190,7 +190,7 @@ bool fallsThrough(const Node& statement) {
   return statement.trueLabel() == BlockId::None || statement.falseLabel() == BlockId::None;
 }
 
-StackBuilder::Statistics coalesceCopies(Function& function, std::vector<Expr>& statements,
+StackBuilder::Statistics coalesceCopies(Function& function, std::vector<NodeId>& statements,
                                         std::span<const TempId> blockVariables) {
   return CopyCoalescer(function, statements, blockVariables).run();
 }

@@ -16,7 +16,7 @@ bool fallsThrough(const Node& statement);
 /// A load is not needed if its source stays the same for as long as the value is used. A store is not needed if the
 /// value can be computed straight into the local: it has no other use, and nothing between the two touches the local,
 /// makes a call or may leave the block.
-StackBuilder::Statistics coalesceCopies(Function& function, std::vector<Expr>& statements,
+StackBuilder::Statistics coalesceCopies(Function& function, std::vector<NodeId>& statements,
                                         std::span<const TempId> blockVariables);
 
 }  // namespace irc

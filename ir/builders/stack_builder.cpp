@@ -5,13 +5,15 @@
 #include <map>
 
 #include "ir/builders/copies.h"
-#include "ir/unit.h"
+#include "ir/builders/function_ids.h"
 
 namespace irc {
 
+// What goes back to the function's builder is kept as its client would keep it, and the rest by index.
 struct StackBuilder::State {
   struct Local {
     TempId variable;
+    Type type;
     bool isStored = false;
   };
   /// What is known of a label.
@@ -23,28 +25,28 @@ struct StackBuilder::State {
   explicit State(FunctionBuilder& builder) : builder(builder), function(*builder.function_) {}
 
   Type resolved(Type type) const { return type.resolved(function.word.bits()); }
-  const Node& nodeOf(Expr value) const { return function[static_cast<NodeId>(value)]; }
+  ClientCall enter(const char* call) const { return ClientCall(builder.unit_, call); }
   std::string_view nameOf(BlockId label) const { return builder.unit_.names[function[label].name]; }
 
   bool holds(size_t count) const { return builder.check(count <= stack.size(), "the stack has too few values"); }
 
   bool isUnchanging(Expr value) const {
-    if (indexOf(value) >= function.nodes.size()) return false;
-    const Node& node = nodeOf(value);
+    const Node& node = function[builder.accept(value)];
     return has(node.op, Property::Constant) ||
            (node.op == Op::Temp && std::ranges::binary_search(blockVariables, node.temp()));
   }
 
   void push(Expr value) {
     if (isUnchanging(value)) return stack.push_back(value);
-    blockVariables.push_back(builder.addTemp(builder.typeOf(value), "s"));
-    builder.move(blockVariables.back(), value);
-    stack.push_back(builder.temp(blockVariables.back()));
+    const TempId variable = builder.addTemp(builder.typeOf(value), "s");
+    blockVariables.push_back(builder.accept(variable));
+    builder.move(variable, value);
+    stack.push_back(builder.temp(variable));
   }
 
   Local& localOf(unsigned slot, Type type) {
     const auto [place, isNew] = locals.try_emplace({slot, resolved(type).code()});
-    if (isNew) place->second.variable = builder.addTemp(type, fmt::format("local{}_{}", slot, type.name()));
+    if (isNew) place->second = {builder.addTemp(type, fmt::format("local{}_{}", slot, type.name())), type};
     return place->second;
   }
 
@@ -62,12 +64,13 @@ struct StackBuilder::State {
 
   /// The first way into a label decides its in-variables. Gives null if this one does not agree.
   Join* joinAt(BlockId label, std::span<const Type> types) {
-    if (!builder.check(indexOf(label) < function.blocks.size(), "a label belongs to another function")) return nullptr;
+    if (label == BlockId::None) return nullptr;
     const auto [place, isNew] = joins.try_emplace(label);
     std::vector<Type> known;
     for (const Type type : isNew ? types : std::span<const Type>())
       place->second.inVariables.push_back(builder.addTemp(type, "in"));
-    for (const TempId variable : place->second.inVariables) known.push_back(function.temps[variable].type);
+    for (const TempId variable : place->second.inVariables)
+      known.push_back(function.temps[builder.accept(variable)].type);
     if (std::ranges::equal(known, types, [&](Type a, Type b) { return resolved(a) == resolved(b); }))
       return &place->second;
     builder.check(false, fmt::format("the stack at the label '{}' is {} on one way in and {} on another", nameOf(label),
@@ -77,7 +80,7 @@ struct StackBuilder::State {
 
   /// The stack holds copies of this block's own in-variables, so no move here overwrites the source of another.
   void passStackTo(BlockId label) {
-    if (const Join* join = joinAt(label, typesOnStack()))
+    if (const Join* join = joinAt(builder.accept(label), typesOnStack()))
       for (size_t i = 0; i < stack.size(); ++i) builder.move(join->inVariables[i], stack[i]);
   }
 
@@ -87,16 +90,18 @@ struct StackBuilder::State {
 
   bool isReached() const {
     for (size_t i = builder.statements_.size(); i-- > 0;)
-      if (const Node& statement = nodeOf(builder.statements_[i]); statement.op != Op::Loc)
+      if (const Node& statement = function[builder.statements_[i]]; statement.op != Op::Loc)
         return fallsThrough(statement);
     return true;
   }
 
   void place(BlockId label) {
+    const BlockId own = builder.accept(label);
+    if (own == BlockId::None) return;
     if (isReached()) passStackTo(label);
     stack.clear();
     builder.label(label);
-    Join& join = joins[label];
+    Join& join = joins[own];
     join.isPlaced = true;
     for (const TempId variable : join.inVariables) push(builder.temp(variable));
   }
@@ -105,21 +110,21 @@ struct StackBuilder::State {
     for (const auto& [key, local] : locals)
       if (!local.isStored)
         builder.check(false, fmt::format("the local {} is loaded as {}, but nothing of that type is stored in it",
-                                         key.first, function.temps[local.variable].type.name()));
+                                         key.first, local.type.name()));
     for (const auto& [label, join] : joins)
       if (!join.isPlaced && !join.inVariables.empty())
         builder.check(
             false, fmt::format("the label '{}' is given a stack, so the stack builder must place it", nameOf(label)));
     for (const NodeId id : function.nodes.ids())
       for (const BlockId label : labelsReachedBy(function, function[id]))
-        if (joins.contains(label) && !std::ranges::binary_search(ownJumps, static_cast<Expr>(id))) joinAt(label, {});
+        if (joins.contains(label) && !std::ranges::binary_search(ownJumps, id)) joinAt(label, {});
   }
 
   FunctionBuilder& builder;
   Function& function;
   std::vector<Expr> stack;
   std::vector<TempId> blockVariables;                    ///< In rising order.
-  std::vector<Expr> ownJumps;                            ///< In rising order.
+  std::vector<NodeId> ownJumps;                          ///< In rising order.
   std::map<std::pair<unsigned, uint8_t>, Local> locals;  ///< By slot and type.
   std::map<BlockId, Join> joins;
   Statistics statistics;
@@ -130,6 +135,7 @@ StackBuilder::StackBuilder(FunctionBuilder& function) : state_(std::make_unique<
 StackBuilder::~StackBuilder() { finish(); }
 
 StackBuilder::Statistics StackBuilder::finish() {
+  const ClientCall call = state_->enter("StackBuilder::finish");
   FunctionBuilder& builder = state_->builder;
   if (!builder.defines_) return state_->statistics;
   state_->checkWholeFunction();
@@ -144,20 +150,26 @@ StackBuilder::Statistics StackBuilder::finish() {
 
 size_t StackBuilder::depth() const { return state_->stack.size(); }
 
-void StackBuilder::push(Expr value) { state_->push(value); }
+void StackBuilder::push(Expr value) {
+  const ClientCall call = state_->enter("StackBuilder::push");
+  state_->push(value);
+}
 
 Expr StackBuilder::pop() {
+  const ClientCall call = state_->enter("StackBuilder::pop");
   const Expr value = peek();
   if (depth() != 0) state_->stack.pop_back();
   return value;
 }
 
 Expr StackBuilder::peek(unsigned belowTop) {
+  const ClientCall call = state_->enter("StackBuilder::peek");
   if (!state_->holds(size_t{belowTop} + 1)) return state_->builder.constant(Word, 0);
   return state_->stack[depth() - 1 - belowTop];
 }
 
 void StackBuilder::dup(unsigned count, unsigned under) {
+  const ClientCall call = state_->enter("StackBuilder::dup");
   if (!state_->holds(size_t{count} + under)) return;
   std::vector<Expr>& stack = state_->stack;
   const std::vector<Expr> top(stack.end() - count, stack.end());
@@ -166,35 +178,44 @@ void StackBuilder::dup(unsigned count, unsigned under) {
 }
 
 void StackBuilder::swap() {
+  const ClientCall call = state_->enter("StackBuilder::swap");
   if (state_->holds(2)) std::swap(state_->stack[depth() - 1], state_->stack[depth() - 2]);
 }
 
 void StackBuilder::addParameter(unsigned local, Type type) {
+  const ClientCall call = state_->enter("StackBuilder::addParameter");
   State::Local& variable = state_->localOf(local, type);
   if (state_->builder.check(!variable.isStored, "a parameter's local already has a value"))
-    state_->function.parameters.push_back({variable.variable});
+    state_->function.parameters.push_back({state_->builder.accept(variable.variable)});
   variable.isStored = true;
 }
 
 void StackBuilder::load(unsigned local, Type type) {
+  const ClientCall call = state_->enter("StackBuilder::load");
   push(state_->builder.temp(state_->localOf(local, type).variable));
 }
 
 void StackBuilder::store(unsigned local) {
+  const ClientCall call = state_->enter("StackBuilder::store");
   const Expr value = pop();
   State::Local& variable = state_->localOf(local, state_->builder.typeOf(value));
   variable.isStored = true;
   state_->builder.move(variable.variable, value);
 }
 
-void StackBuilder::label(BlockId label) { state_->place(label); }
+void StackBuilder::label(BlockId label) {
+  const ClientCall call = state_->enter("StackBuilder::label");
+  state_->place(label);
+}
 
 void StackBuilder::label(BlockId label, std::span<const Type> stack) {
-  state_->joinAt(label, stack);
+  const ClientCall call = state_->enter("StackBuilder::label");
+  state_->joinAt(state_->builder.accept(label), stack);
   state_->place(label);
 }
 
 void StackBuilder::jump(BlockId target) {
+  const ClientCall call = state_->enter("StackBuilder::jump");
   state_->passStackTo(target);
   state_->builder.jump(target);
   state_->noteJump();
@@ -202,12 +223,14 @@ void StackBuilder::jump(BlockId target) {
 }
 
 void StackBuilder::branch(Expr condition, BlockId target, Attribute attributes) {
+  const ClientCall call = state_->enter("StackBuilder::branch");
   state_->passStackTo(target);
   state_->builder.branch(condition, target, BlockId::None, attributes);
   state_->noteJump();
 }
 
 void StackBuilder::switchOn(Expr value, BlockId otherwise, std::span<const SwitchCase> cases) {
+  const ClientCall call = state_->enter("StackBuilder::switchOn");
   std::vector<BlockId> targets{otherwise};
   for (const SwitchCase& each : cases) targets.push_back(each.target);
   std::ranges::sort(targets);

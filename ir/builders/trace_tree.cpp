@@ -5,7 +5,7 @@
 #include <map>
 #include <utility>
 
-#include "ir/unit.h"
+#include "ir/builders/function_ids.h"
 
 namespace irc {
 
@@ -21,7 +21,7 @@ struct TraceTreeBuilder::State {
   using Changes = std::map<unsigned, Expr>;
   struct Exit {
     BlockId label;
-    Expr jump;
+    NodeId jump;
     Changes changes;
     bool isGrown = false;
   };
@@ -46,7 +46,8 @@ struct TraceTreeBuilder::State {
   }
 
   Type resolved(Type type) const { return type.resolved(function.word.bits()); }
-  Node& nodeOf(Expr value) { return function[static_cast<NodeId>(value)]; }
+  ClientCall enter(const char* call) const { return ClientCall(code.unit_, call); }
+  Node& nodeOf(Expr value) { return function[code.accept(value)]; }
   bool isOpen() const { return code.check(start.has_value(), "no trace is open"); }
 
   void open(ExitId parent) {
@@ -61,12 +62,12 @@ struct TraceTreeBuilder::State {
     if (parent == ExitId::None) return;
     Exit& exit = exits[parent];
     exit.isGrown = true;
-    if (nodeOf(exit.jump).op != Op::CJump) return;
+    if (code.isFinished_ || function[exit.jump].op != Op::CJump) return;
     const BlockId next = code.addLabel("stay");
-    nodeOf(exit.jump).fields[1] = static_cast<NodeId>(next);
-    nodeOf(exit.jump).attributes = Attribute::None;
+    function[exit.jump].fields[1] = static_cast<NodeId>(code.accept(next));
+    function[exit.jump].attributes = Attribute::None;
     code.label(next);
-    std::vector<Expr>& statements = code.statements_;
+    std::vector<NodeId>& statements = code.statements_;
     std::rotate(std::ranges::find(statements, exit.jump) + 1, statements.end() - 1, statements.end());
   }
 
@@ -132,11 +133,12 @@ struct TraceTreeBuilder::State {
     for (const auto& [variable, value] : phis) code.move(variable, value);
   }
 
-  bool isContextNode(Expr value) { return nodeOf(value).op == Op::Temp && leaves.contains(nodeOf(value).temp()); }
+  bool isContextNode(Expr value) {
+    return nodeOf(value).op == Op::Temp && leaves.contains(code.publish(nodeOf(value).temp()));
+  }
 
   bool isUnchanging(Expr value) {
-    if (indexOf(value) >= function.nodes.size()) return false;
-    const Node& node = nodeOf(value);
+    const Node node = nodeOf(value);
     return has(node.op, Property::Constant) || isContextNode(value) ||
            (node.op == Op::Temp && std::ranges::binary_search(values, node.temp()));
   }
@@ -165,12 +167,12 @@ struct TraceTreeBuilder::State {
 
   Module assemble() {
     Function traces = function;
-    std::vector<Expr> statements = std::exchange(code.statements_, {});
+    std::vector<NodeId> statements = std::exchange(code.statements_, {});
     writeEntry();
     code.statements_.insert(code.statements_.end(), statements.begin(), statements.end());
     for (const ExitId exit : exits.ids())
       if (!exits[exit].isGrown) writeSideExit(exit);
-    function.body = static_cast<NodeId>(code.takeStatements(0));
+    function.body = code.takeStatements(0);
 
     Module copy = module.clone();
     *copy.unit().functionOf(traces.symbol) = std::exchange(function, traces);
@@ -187,7 +189,7 @@ struct TraceTreeBuilder::State {
   unsigned slotBytes;
   std::vector<ContextNode> context;
   std::map<TempId, Expr> leaves;  ///< Of the context nodes that have been read.
-  std::vector<TempId> values;     ///< The temps that `set` has made, in rising order.
+  std::vector<TempId> values;     ///< The indexes of the temps that `set` has made, in rising order.
   IdVector<ExitId, Exit> exits;
   std::optional<Start> start;
   Changes changes;
@@ -206,6 +208,7 @@ FunctionBuilder& TraceTreeBuilder::code() { return state_->code; }
 Expr TraceTreeBuilder::frame() { return code().temp(state_->frame); }
 
 Expr TraceTreeBuilder::get(unsigned slot, Type type) {
+  const ClientCall call = state_->enter("TraceTreeBuilder::get");
   if (!state_->isOpen()) return code().constant(Word, 0);
   const Expr value = state_->valueOf(slot, type);
   const Type actual = code().typeOf(value);
@@ -214,6 +217,7 @@ Expr TraceTreeBuilder::get(unsigned slot, Type type) {
 }
 
 void TraceTreeBuilder::set(unsigned slot, Expr value) {
+  const ClientCall call = state_->enter("TraceTreeBuilder::set");
   if (!state_->isOpen()) return;
   if (!state_->isUnchanging(value)) {
     value = state_->hold(value);
@@ -223,6 +227,7 @@ void TraceTreeBuilder::set(unsigned slot, Expr value) {
 }
 
 void TraceTreeBuilder::discard(unsigned first, unsigned count) {
+  const ClientCall call = state_->enter("TraceTreeBuilder::discard");
   if (!state_->isOpen()) return;
   State::Changes& changes = state_->changes;
   for (auto next = changes.lower_bound(first); next != changes.end() && next->first - first < count;)
@@ -231,6 +236,7 @@ void TraceTreeBuilder::discard(unsigned first, unsigned count) {
 }
 
 ExitId TraceTreeBuilder::guard(Expr condition) {
+  const ClientCall call = state_->enter("TraceTreeBuilder::guard");
   if (!state_->isOpen()) return ExitId::None;
   const BlockId label = state_->nextExitLabel();
   code().guard(condition, label);
@@ -238,6 +244,7 @@ ExitId TraceTreeBuilder::guard(Expr condition) {
 }
 
 ExitId TraceTreeBuilder::leave() {
+  const ClientCall call = state_->enter("TraceTreeBuilder::leave");
   if (!state_->isOpen()) return ExitId::None;
   const BlockId label = state_->nextExitLabel();
   code().jump(label);
@@ -248,6 +255,7 @@ ExitId TraceTreeBuilder::leave() {
 }
 
 Status TraceTreeBuilder::closeLoop() {
+  const ClientCall call = state_->enter("TraceTreeBuilder::closeLoop");
   if (!state_->isOpen()) return Error{"no trace is open"};
   if (Status typed = state_->typeContext(); !typed) {
     state_->abandon();
@@ -260,10 +268,12 @@ Status TraceTreeBuilder::closeLoop() {
 }
 
 void TraceTreeBuilder::abandon() {
+  const ClientCall call = state_->enter("TraceTreeBuilder::abandon");
   if (state_->isOpen()) state_->abandon();
 }
 
 void TraceTreeBuilder::grow(ExitId exit) {
+  const ClientCall call = state_->enter("TraceTreeBuilder::grow");
   if (code().check(!state_->start, "a trace is still open") &&
       code().check(indexOf(exit) < state_->exits.size(), "an exit is not one of this tree") &&
       code().check(!state_->exits[exit].isGrown, "an exit has already grown a trace"))
@@ -271,6 +281,7 @@ void TraceTreeBuilder::grow(ExitId exit) {
 }
 
 Result<Module> TraceTreeBuilder::build() {
+  const ClientCall call = state_->enter("TraceTreeBuilder::build");
   if (state_->start) return Error{"a trace is still open"};
   for (size_t slot = 0; slot < state_->context.size(); ++slot)
     if (const State::ContextNode& node = state_->context[slot];

@@ -1,67 +1,38 @@
-// Linking modules in memory with each other, and checking the types by which the host calls them.
+// Linking modules in memory with each other and with the host.
 #include "irc/context.h"
 
+#include <atomic>
+#include <list>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "ir/guard.h"
+#include "ir/verifier.h"
+#include "runtime/jit/signature.h"
 
 namespace irc {
 namespace {
 
 constexpr ModuleId host{0};
 
-/// A function's type as it was written, before lowering.
-struct Signature {
-  SmallVector<Type, 8> parameters;
-  SmallVector<Type, 2> results;
-  bool isClassic = false;
-  bool isPlain = true;  ///< It is not variadic, and takes no aggregate.
-};
+/// One count serves all contexts, so that none takes another's id for its own.
+ModuleId newModuleId() {
+  static constinit std::atomic<uint64_t> last = 0;
+  return ModuleId{++last};
+}
 
 struct Definition {
   ModuleId owner = host;
   void* address = nullptr;
-  std::optional<Signature> signature;  ///< Of a module's function.
+  std::optional<Signature> signature;  ///< Of a module's function, and of the host's if it has said.
 };
 
-Signature signatureOf(const Unit& unit, const Function& function) {
-  Signature signature{.isClassic = function.isClassic};
-  signature.isPlain = !unit.symbols[function.symbol].has(SymbolAttribute::Variadic);
-  for (const Parameter& parameter : function.parameters) {
-    signature.parameters.push_back(function.typeOf(parameter));
-    signature.isPlain &= parameter.transfer.passing == Passing::Value;
-  }
-  for (const Type result : function.results) signature.results.push_back(result);
-  return signature;
-}
-
-/// Whether the host's type holds the IR's. C passes an integer that is narrower than `int` as an `int`.
-bool fits(Type inHost, Type inIr) {
-  constexpr unsigned wordBits = 8 * sizeof(void*);
-  if (inHost.isFloat() || inIr.isFloat()) return inHost == inIr;
-  const unsigned hostBits = inHost.resolved(wordBits).bits();
-  const unsigned irBits = inIr.resolved(wordBits).bits();
-  const auto container = [](unsigned bits) { return std::bit_ceil(std::max(bits, 8U)); };
-  return hostBits != 0 && (container(hostBits) == container(irBits) || (hostBits < 32 && irBits == 32));
-}
-
-bool fits(std::span<const Type> results, std::span<const Type> parameters, const Signature& signature) {
-  const auto allFit = [](std::span<const Type> inHost, std::span<const Type> inIr) {
-    return std::ranges::equal(inHost, inIr, [](Type a, Type b) { return fits(a, b); });
-  };
-  // A classic function does not declare the last arguments if it never reads them.
-  if (signature.isClassic) parameters = parameters.first(std::min(parameters.size(), signature.parameters.size()));
-  return allFit(results, signature.results) && allFit(parameters, signature.parameters);
-}
-
-std::string describe(std::span<const Type> results, std::span<const Type> parameters) {
-  const auto list = [](std::span<const Type> types) {
-    std::string text;
-    for (const Type type : types) text += (text.empty() ? "" : " ") + type.name();
-    return text;
-  };
-  return fmt::format("({}) -> ({})", list(parameters), list(results));
+void checkCall(std::string_view name, const ExternalCall& call, const Definition& callee) {
+  if (callee.signature)
+    checkCall(name, call, *callee.signature);
+  else if (callee.owner != host)
+    failAtCall(call, fmt::format("'{}' is data, and cannot be called", name));
 }
 
 bool isExported(const Symbol& symbol) {
@@ -93,23 +64,21 @@ struct Context::State {
     std::optional<JitModule> code;  ///< Nothing while it is being added or removed.
     std::vector<Definitions::iterator> exports;
     std::vector<ModuleId> needs;
-    size_t users = 0;
+    std::set<ModuleId> users;
+    std::optional<std::list<ModuleId>::iterator> placeInOrder;
   };
 
   CompileOptions options;
   Environment environment;
   Definitions definitions;
   std::map<ModuleId, Member> members;
-  uint64_t lastId = 0;
+  /// The modules as they were completed. One that `resolve` adds has a later id than its user, but is complete first.
+  std::list<ModuleId> order;
 
   ~State() { clear(); }
 
-  /// A module that `resolve` adds is later than the one that needs it, so the order of ids is not enough.
   void clear() {
-    while (!members.empty())
-      erase(std::find_if(members.rbegin(), members.rend(), [](const auto& each) {
-              return each.second.users == 0;
-            })->first);
+    while (!order.empty()) erase(order.back());
   }
 
   /// Reserves the module's names, which have no address until it is compiled.
@@ -128,14 +97,24 @@ struct Context::State {
     }
   }
 
+  /// A host may ask in order to learn whether a name is there, so a miss must not cost a look at every name.
+  std::vector<std::string_view> namesAround(std::string_view name) const {
+    constexpr size_t reach = 256;
+    auto next = definitions.lower_bound(name);
+    for (size_t steps = 0; steps < reach && next != definitions.begin(); ++steps) --next;
+    std::vector<std::string_view> names;
+    for (; next != definitions.end() && names.size() < 2 * reach; ++next) names.push_back(next->first);
+    return names;
+  }
+
   std::string alreadyDefined(const Definitions::value_type& entry) const {
     const ModuleId owner = entry.second.owner;
     return fmt::format("'{}' is already defined by {}", entry.first,
                        owner == host ? "the host" : fmt::format("the module '{}'", members.at(owner).name));
   }
 
-  /// Also notes which module the user then needs.
-  void* resolve(std::string_view name, Member& user) {
+  /// Also checks the user's calls of the name, and notes which module it then needs.
+  void* resolve(std::string_view name, ModuleId user, const ExternalCalls& calls) {
     auto found = definitions.find(name);
     if (found == definitions.end()) {
       void* const address = environment.resolve ? environment.resolve(name) : nullptr;
@@ -144,19 +123,20 @@ struct Context::State {
     }
     const Definition& definition = found->second;
     if (!definition.address) fail(Position::None, "'{}' belongs to a module that is still being added", name);
-    if (definition.owner != host && std::ranges::count(user.needs, definition.owner) == 0) {
-      user.needs.push_back(definition.owner);
-      ++members.at(definition.owner).users;
-    }
+    if (const auto made = calls.find(name); made != calls.end())
+      for (const ExternalCall& call : made->second) checkCall(name, call, definition);
+    if (definition.owner != host && members.at(definition.owner).users.insert(user).second)
+      members.at(user).needs.push_back(definition.owner);
     return definition.address;
   }
 
   void erase(ModuleId id) {
     Member& member = members.at(id);
     for (const Definitions::iterator entry : member.exports) definitions.erase(entry);
+    if (member.placeInOrder) order.erase(*member.placeInOrder);
     // Its destructors may call the host, and the host this context.
     std::exchange(member.code, std::nullopt).reset();
-    for (const ModuleId needed : member.needs) --members.at(needed).users;
+    for (const ModuleId needed : member.needs) members.at(needed).users.erase(id);
     members.erase(id);
   }
 };
@@ -191,13 +171,20 @@ Status Context::define(std::string_view name, const void* address) {
   return isNew ? Status() : Error{state_->alreadyDefined(*entry)};
 }
 
+Status Context::define(std::string_view name, const void* address, Type result, std::span<const Type> parameters) {
+  if (std::ranges::any_of(parameters, &Type::isVoid)) return Error{"a parameter cannot be void"};
+  Status defined = define(name, address);
+  if (defined) state_->definitions.find(name)->second.signature = signatureInHost(result, parameters);
+  return defined;
+}
+
 Result<ModuleId> Context::add(Module module) { return state_ ? add(std::move(module), state_->options) : movedFrom(); }
 
 Result<ModuleId> Context::add(Module module, const CompileOptions& options) {
   if (!state_) return movedFrom();
   State& state = *state_;
   Unit& unit = module.unit();
-  const ModuleId id{++state.lastId};
+  const ModuleId id = newModuleId();
   State::Member& member = state.members[id];
   member.name = unit.name;
   // This also holds when the host's own code throws.
@@ -206,14 +193,21 @@ Result<ModuleId> Context::add(Module module, const CompileOptions& options) {
   };
   const std::unique_ptr<State::Member, decltype(undoIfFailed)> attempt(&member, undoIfFailed);
 
-  if (const Status claimed = guarded(unit, [&] { state.claimExports(unit, id, member); }); !claimed)
-    return claimed.error();
+  const Result<ExternalCalls> calls = guarded(unit, [&] {
+    if (!unit.isVerified) verify(unit, options.threads);
+    unit.isVerified = true;
+    state.claimExports(unit, id, member);
+    return externalCallsOf(unit);
+  });
+  if (!calls) return calls.error();
   const Environment environment{.libraries = state.environment.libraries,
                                 .libraryPaths = state.environment.libraryPaths,
-                                .resolve = [&](std::string_view name) { return state.resolve(name, member); }};
+                                .resolve = [&](std::string_view name) { return state.resolve(name, id, *calls); },
+                                .arguments = state.environment.arguments};
   Result<JitModule> code = JitModule::compile(std::move(module), options, environment);
   if (!code) return code.error();
   for (const State::Definitions::iterator entry : member.exports) entry->second.address = code->address(entry->first);
+  member.placeInOrder = state.order.insert(state.order.end(), id);
   member.code = std::move(*code);
   return id;
 }
@@ -222,10 +216,9 @@ Status Context::remove(ModuleId module) {
   if (!state_) return movedFrom();
   const auto found = state_->members.find(module);
   if (found == state_->members.end() || !found->second.code) return Error{"the module is not in this context"};
-  if (found->second.users != 0)
-    for (const auto& [id, user] : state_->members)
-      if (std::ranges::count(user.needs, module) != 0)
-        return Error{fmt::format("the module '{}' is still used by the module '{}'", found->second.name, user.name)};
+  if (const std::set<ModuleId>& users = found->second.users; !users.empty())
+    return Error{fmt::format("the module '{}' is still used by the module '{}'", found->second.name,
+                             state_->members.at(*users.begin()).name)};
   state_->erase(module);
   return {};
 }
@@ -236,8 +229,7 @@ Result<void*> Context::address(std::string_view name) const {
     if (found->second.address) return found->second.address;
     return Error{fmt::format("'{}' belongs to a module that is still being added", name)};
   }
-  std::vector<std::string_view> names;
-  for (const auto& entry : state_->definitions) names.push_back(entry.first);
+  const std::vector<std::string_view> names = state_->namesAround(name);
   return Error{fmt::format("no module exports '{}'{}", name, suggestion(name, names))};
 }
 
@@ -245,15 +237,11 @@ Result<void*> Context::address(std::string_view name, Type result, std::span<con
   Result<void*> found = address(name);
   if (!found) return found;
   const Definition& definition = state_->definitions.find(name)->second;
-  if (definition.owner == host) return found;
-  if (!definition.signature) return Error{fmt::format("'{}' is data, and no function", name)};
-  const Signature& signature = *definition.signature;
-  if (!signature.isPlain)
-    return Error{fmt::format("'{}' is variadic or passes an aggregate; look it up by its address", name)};
-  const std::span<const Type> results(&result, result.isVoid() ? 0 : 1);
-  if (fits(results, parameters, signature)) return found;
-  return Error{fmt::format("'{}' has the type {}, and not {}", name, describe(signature.results, signature.parameters),
-                           describe(results, parameters))};
+  if (!definition.signature)
+    return definition.owner == host ? found : Error{fmt::format("'{}' is data, and no function", name)};
+  if (const Status fits = checkLookup(name, signatureInHost(result, parameters), *definition.signature); !fits)
+    return fits.error();
+  return found;
 }
 
 }  // namespace irc

@@ -224,7 +224,8 @@ static void survivesRandomCalls(int count) {
 
     irc_set_option(context, "level", levels[seed % 3]);
     const char* text = irc_module_emit(module, IRC_TIR, NULL);
-    if (text) {
+    CHECK(text);
+    if (irc_module_verify(module) == IRC_OK) {
       irc_module* reread = parse(text);
       const int isSound =
           reread && (irc_module_emit(module, IRC_OBJECT + below(3), NULL) ? ++compiled : !failsWith("internal"));

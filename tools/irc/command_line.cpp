@@ -72,6 +72,7 @@ void addOptions(CLI::App& app, Command& command) {
   addChoice(app, "--dialect", command.read.dialect, "Whether classic files count _ARG temps from zero or from one",
             {{"auto", Dialect::Detect}, {"zero", Dialect::FromZero}, {"one", Dialect::FromOne}});
   app.add_option("-j", compile.threads, "Threads; the output is the same for any number")->check(CLI::Range(1, 256));
+  app.add_flag("-w", command.hidesWarnings, "Print no warnings");
   app.add_flag("-g", compile.lineTables, "Write line tables; with --run, always register with GDB");
   app.add_flag("--perf-map", compile.perfMap, "With --run, name the functions for perf in /tmp/perf-PID.map");
   app.add_flag("!--no-pic", compile.isPositionIndependent, "Make code for an executable at a fixed address");

@@ -15,6 +15,7 @@ struct Command {
   std::string output;
   std::vector<std::string> programArguments;
   bool hasLevel = false;
+  bool hidesWarnings = false;
   ReadOptions read;
   CompileOptions compile;
   LinkOptions link;

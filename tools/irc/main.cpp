@@ -22,11 +22,17 @@ T unwrap(Result<T> result) {
   if constexpr (!std::is_void_v<T>) return std::move(*result);
 }
 
+Module readInput(const std::string& path, const Command& command) {
+  Module module = unwrap(Module::load(path, command.read));
+  if (!command.hidesWarnings)
+    for (const Error& warning : module.warnings()) fmt::print(stderr, "{}", warning.render());
+  return module;
+}
+
 Module readInputs(const Command& command) {
   const auto start = std::chrono::steady_clock::now();
-  Module module = unwrap(Module::load(command.inputs[0], command.read));
-  for (const std::string& path : std::span(command.inputs).subspan(1))
-    unwrap(module.link(unwrap(Module::load(path, command.read))));
+  Module module = readInput(command.inputs[0], command);
+  for (const std::string& path : std::span(command.inputs).subspan(1)) unwrap(module.link(readInput(path, command)));
   const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
   if (command.compile.timePasses) fmt::print(stderr, "{:<24}{:>10.2f} ms\n", "read", time.count());
   return module;

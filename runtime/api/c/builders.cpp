@@ -1,6 +1,7 @@
 // The C API: building a module, its data and its functions.
 #include <climits>
 
+#include "ir/builders/misuse.h"
 #include "runtime/api/c/handles.h"
 
 using namespace irc;
@@ -61,28 +62,54 @@ CallOptions callOptionsOf(const irc_call_options* options) {
 
 /// Gives the id that `body` gives, if any. Its failure is remembered in the module.
 template <class Body>
-uint32_t building(irc_module* module, Body body) {
+uint32_t rememberingIn(ModuleState& module, SymbolId definition, const char* name, Body body) {
+  Unit& unit = module.ir.unit();
+  const ClientCall call(unit, name);
   uint32_t id = IRC_NONE;
-  if (!module) return id;
   const auto run = [&] {
-    if constexpr (std::is_void_v<decltype(body(module->ir))>)
-      body(module->ir);
+    if constexpr (std::is_void_v<decltype(body())>)
+      body();
     else
-      id = static_cast<uint32_t>(body(module->ir));
+      id = static_cast<uint32_t>(body());
   };
   catching(run, [&](Error error) {
-    if (!module->misuse) module->misuse = std::move(error);
+    remember(unit, {Position::None, std::move(error.message)},
+             SymbolId{unit.symbolIds.indexOf(indexOf(definition), unit.symbols.size())});
   });
   return id;
 }
 
+template <class Body>
+uint32_t building(irc_module* handle, Body body, const char* call = __builtin_FUNCTION()) {
+  ModuleState* const module = find(handle, call);
+  return module ? rememberingIn(*module, SymbolId::None, call, [&] { return body(module->ir); }) : IRC_NONE;
+}
+
 /// The same for a function or for data.
-template <class Handle, class Body>
-uint32_t adding(Handle* handle, Body body) {
-  return building(handle ? &handle->module : nullptr, [&](Module&) {
-    require(handle->builder.has_value(), "a definition is added to after its module was verified or compiled");
-    return body(*handle->builder);
+template <class Opaque, class Body>
+uint32_t adding(Opaque* handle, Body body, const char* call = __builtin_FUNCTION()) {
+  auto* const definition = find(handle, call);
+  if (!definition) return IRC_NONE;
+  return rememberingIn(definition->module, definition->symbol, call, [&] {
+    require(definition->builder.has_value(), "a definition is added to after its module was verified or compiled");
+    return body(*definition->builder);
   });
+}
+
+/// Adds a function or data to one of the module's lists. `open` gives it its builder.
+template <class Opaque, class State, class Open>
+Opaque* define(irc_module* handle, std::list<State> ModuleState::* list, const char* name, Open open,
+               const char* call = __builtin_FUNCTION()) {
+  ModuleState* const module = find(handle, call);
+  if (!module) return nullptr;
+  Opaque* added = nullptr;
+  rememberingIn(*module, SymbolId::None, call, [&] {
+    State& state = (module->*list).emplace_back(module->context.handles, *module, SymbolId::None);
+    added = state.handle.template as<Opaque>();
+    state.symbol = module->ir.symbol(text(name));
+    open(state);
+  });
+  return added;
 }
 
 /// The builder takes a list of a fixed length.
@@ -128,12 +155,9 @@ void irc_module_add_destructor(irc_module* module, irc_symbol function) {
 }
 
 irc_data* irc_data_create(irc_module* module, const char* name, uint32_t attributes, uint32_t alignment) {
-  irc_data* data = nullptr;
-  building(module, [&](Module& ir) {
-    data = &module->data.emplace_back(*module);
-    data->builder.emplace(ir, ir.symbol(text(name)), symbolAttributesOf(attributes), alignment);
+  return define<irc_data>(module, &ModuleState::data, name, [&](DataState& data) {
+    data.builder.emplace(data.module.ir, data.symbol, symbolAttributesOf(attributes), alignment);
   });
-  return data;
 }
 
 void irc_data_scalar(irc_data* data, irc_type scalar, int64_t value) {
@@ -154,12 +178,10 @@ void irc_data_address(irc_data* data, irc_symbol symbol, int64_t offset) {
 
 irc_function* irc_function_create(irc_module* module, const char* name, const irc_type* results, size_t count,
                                   uint32_t attributes) {
-  irc_function* function = nullptr;
-  building(module, [&](Module& ir) {
-    function = &module->functions.emplace_back(*module);
-    function->builder.emplace(ir, ir.symbol(text(name)), types(results, count), symbolAttributesOf(attributes));
+  return define<irc_function>(module, &ModuleState::functions, name, [&](FunctionState& function) {
+    function.builder.emplace(function.module.ir, function.symbol, types(results, count),
+                             symbolAttributesOf(attributes));
   });
-  return function;
 }
 
 void irc_set_convention(irc_function* function, const char* convention) {

@@ -7,47 +7,93 @@
 #include "irc/builder.h"
 #include "irc/context.h"
 #include "irc/irc.h"
-
-/// A builder is dropped when its module is finished, and its handle stays, to refuse further calls.
-struct irc_function {
-  explicit irc_function(irc_module& module) : module(module) {}
-  irc_module& module;
-  std::optional<irc::FunctionBuilder> builder;
-};
-
-struct irc_data {
-  explicit irc_data(irc_module& module) : module(module) {}
-  irc_module& module;
-  std::optional<irc::DataBuilder> builder;
-};
-
-struct irc_module {
-  irc_context& context;
-  irc::Module ir;
-  std::list<irc_module>::iterator place;
-  std::list<irc_function> functions;
-  std::list<irc_data> data;
-  std::optional<irc::Error> misuse;  ///< The first that the C++ builders could not see.
-  std::optional<irc::ModuleId> loaded;
-  std::string output;
-};
-
-struct irc_context {
-  irc::CompileOptions options;
-  irc::ReadOptions read;
-  irc::LinkOptions link;
-  void* (*resolver)(const char*, void*) = nullptr;
-  void* resolverData = nullptr;
-
-  irc::Error error;
-  std::string errorText;
-  irc_error errorForC{};
-
-  std::list<irc_module> modules;
-  irc::Context jit;  ///< It goes first, as the destructors of its modules may use the rest.
-};
+#include "runtime/api/c/handle_table.h"
 
 namespace irc::c {
+
+/// An error with its view for C, which points into it.
+struct KeptError {
+  explicit KeptError(Error given)
+      : error(std::move(given)),
+        text(error.render()),
+        view{text.c_str(), error.message.c_str(), error.file.c_str(), error.line, error.column} {}
+  KeptError(const KeptError&) = delete;
+  KeptError& operator=(const KeptError&) = delete;
+
+  Error error;
+  std::string text;
+  irc_error view;
+};
+
+struct ModuleState;
+
+/// A builder is dropped when its module is finished, and its handle stays, to refuse further calls.
+template <class Builder, HandleKind Kind>
+struct DefinitionState {
+  DefinitionState(HandlePool& handles, ModuleState& module, SymbolId symbol)
+      : handle(handles, Kind, this), module(module), symbol(symbol) {}
+
+  Handle handle;
+  ModuleState& module;
+  SymbolId symbol;
+  std::optional<Builder> builder;
+};
+using FunctionState = DefinitionState<FunctionBuilder, HandleKind::Function>;
+using DataState = DefinitionState<DataBuilder, HandleKind::Data>;
+
+struct ModuleState {
+  ModuleState(HandlePool& handles, ContextState& context, Module ir)
+      : handle(handles, HandleKind::Module, this), context(context), ir(std::move(ir)) {}
+
+  Handle handle;
+  ContextState& context;
+  Module ir;
+  std::list<ModuleState>::iterator place;
+  std::list<FunctionState> functions;
+  std::list<DataState> data;
+  std::list<KeptError> warnings;
+  std::vector<const irc_error*> warningsByIndex;
+  std::optional<ModuleId> loaded;
+  std::string output;
+  unsigned runningCalls = 0;  ///< Of those that may call the client, who must not free the module then.
+};
+
+struct ContextState {
+  HandlePool handles{*this};
+  Handle handle{handles, HandleKind::Context, this};
+  CompileOptions options;
+  ReadOptions read;
+  LinkOptions link;
+  void* (*resolver)(const char*, void*) = nullptr;
+  void* resolverData = nullptr;
+  std::optional<KeptError> error;
+  unsigned runningCalls = 0;
+
+  std::list<ModuleState> modules;
+  Context jit;  ///< It goes first, as the destructors of its modules may use the rest.
+};
+
+/// Makes it the last error of the handle's context, if that still lives, that `call` was given a stale handle.
+void refuseHandle(const void* handle, HandleKind kind, const char* call);
+
+template <class State, HandleKind Kind>
+State* find(const void* handle, const char* call) {
+  void* const object = objectOf(handle, Kind);
+  if (!object && handle) refuseHandle(handle, Kind, call);
+  return static_cast<State*>(object);
+}
+
+// These give null for a handle that is null or freed.
+inline ContextState* find(const irc_context* handle, const char* call) {
+  return find<ContextState, HandleKind::Context>(handle, call);
+}
+inline ModuleState* find(irc_module* handle, const char* call) {
+  return find<ModuleState, HandleKind::Module>(handle, call);
+}
+inline FunctionState* find(irc_function* handle, const char* call) {
+  return find<FunctionState, HandleKind::Function>(handle, call);
+}
+inline DataState* find(irc_data* handle, const char* call) { return find<DataState, HandleKind::Data>(handle, call); }
 
 // An argument that is wrong in itself is thrown as an `Error`.
 
