@@ -1,8 +1,12 @@
-// The allocation checker accepts what the allocators do, and rejects it once it is corrupted.
+// The allocation checker accepts what the allocators do, and rejects it once it is corrupted. Colouring takes work in
+// proportion to the function.
 #include <gtest/gtest.h>
+
+#include <random>
 
 #include "passes/machine/regalloc/allocator.h"
 #include "passes/machine/regalloc/checker.h"
+#include "passes/machine/regalloc/coalescing.h"
 #include "passes/machine/regalloc/splitter.h"
 #include "passes/pipeline.h"
 #include "targets/x86/x86_64/x86_64.h"
@@ -20,18 +24,21 @@ constexpr std::string_view program = R"((COMPUNIT test
    (CJUMP (LT (TEMP a) (TEMP b)) again)
    (RETURN (TEMP x))))))";
 
-class Allocation : public testing::TestWithParam<bool> {
- protected:
-  void SetUp() override {
+/// The function `f` of a module, tiled for x86-64.
+class Tiled {
+ public:
+  explicit Tiled(std::string_view text) : module(std::move(*Module::parse(std::string(text), "test.tir"))) {
     const CompileOptions options{.level = 0};
     Pipeline pipeline(module.unit(), *backend, options);
     pipeline.run(fullSchedule(options));
-    const PassContext context = pipeline.context();
-    backend->tile(module.unit().functions.front(), machine, context);
+    backend->tile(module.unit().functions.front(), machine, pipeline.context());
     checker.emplace(machine);
-    if (!GetParam()) return allocateLocally(machine, context.scratch);
-    splitLiveRanges(machine, context.scratch.get<Liveness>());
-    ASSERT_EQ(allocateByColouring(machine, context.scratch), 1U);
+  }
+
+  void allocate(bool byColouring) {
+    if (!byColouring) return allocateLocally(machine, scratch);
+    splitLiveRanges(machine, scratch.get<Liveness>());
+    ASSERT_NE(allocateByColouring(machine, scratch), 0U);
   }
 
   template <class Test>
@@ -40,8 +47,9 @@ class Allocation : public testing::TestWithParam<bool> {
       if (const auto found = std::ranges::find_if(block.code, test); found != block.code.end()) return *found;
     throw std::logic_error("no such instruction");
   }
-  Instruction& subtraction() {
-    return first([](const Instruction& each) { return each.opcode == SUB64rr; });
+  void replace(Reg old, Reg reg) {
+    for (MachineBlock& block : machine.blocks)
+      for (Instruction& instruction : block.code) std::ranges::replace(instruction.regs, old, reg);
   }
 
   std::string verdict() {
@@ -53,10 +61,20 @@ class Allocation : public testing::TestWithParam<bool> {
     }
   }
 
-  Module module = std::move(*Module::parse(std::string(program), "test.tir"));
+  Module module;
   std::unique_ptr<Backend> backend = makeBackend("baseline", Destination::AnyObject);
   MachineFunction machine{description(), module.symbol("f")};
   std::optional<AllocationChecker> checker;
+  Scratch scratch;
+};
+
+class Allocation : public testing::TestWithParam<bool>, public Tiled {
+ protected:
+  Allocation() : Tiled(program) { allocate(GetParam()); }
+
+  Instruction& subtraction() {
+    return first([](const Instruction& each) { return each.opcode == SUB64rr; });
+  }
 };
 
 TEST_P(Allocation, IsAccepted) { EXPECT_EQ(verdict(), "accepted"); }
@@ -69,8 +87,7 @@ TEST_P(Allocation, WithAnOperandInTheWrongRegisterIsRejected) {
 TEST_P(Allocation, WithAValueLeftInAClobberedRegisterIsRejected) {
   const Reg slot =
       first([&](const Instruction& each) { return machine.isInMemory(each.regs[0]) && each.regs[1] >= XMM0; }).regs[0];
-  for (MachineBlock& block : machine.blocks)
-    for (Instruction& instruction : block.code) std::ranges::replace(instruction.regs, slot, XMM9);
+  replace(slot, XMM9);
   EXPECT_EQ(verdict(), "does not find one of its operands");
 }
 
@@ -94,6 +111,110 @@ TEST_P(Allocation, ThatOverwritesAnOperandIsRejected) {
 
 INSTANTIATE_TEST_SUITE_P(Allocators, Allocation, testing::Bool(),
                          [](const auto& each) { return each.param ? "Colouring" : "Local"; });
+
+// `kept` is a copy of `n`, and is dead on the way to the longjmp, where `n` changes.
+constexpr std::string_view returnsTwice = R"((COMPUNIT test
+ (FUNC f (PARAMS (n i64) (buffer ptr)) (RESULTS i64)
+  (SEQ
+   (MOVE (TEMP kept) (TEMP n))
+   (CJUMP (CALL.i32 (NAME _setjmp) (TEMP buffer)) second)
+   (MOVE (TEMP n) (CALL (NAME g) (TEMP n)))
+   (CALL_STMT () (NAME _setjmp) (ADD (TEMP buffer) (CONST 512)))
+   (CALL_STMT () (NAME longjmp) (TEMP buffer) (TEMP n))
+   (TRAP)
+   (LABEL second)
+   (RETURN (TEMP kept))))))";
+
+class SecondReturn : public testing::TestWithParam<bool>, public Tiled {
+ protected:
+  SecondReturn() : Tiled(returnsTwice) { allocate(GetParam()); }
+
+  /// The slot that a block reads first.
+  Reg slotReadIn(const MachineBlock& block) {
+    return std::ranges::find_if(block.code, [&](const Instruction& each) { return machine.isInMemory(each.regs[1]); })
+        ->regs[1];
+  }
+  const MachineBlock& blockWith(bool calls) {
+    return *std::find_if(machine.blocks.begin() + 1, machine.blocks.end(), [&](const MachineBlock& block) {
+      const auto isCall = [&](const Instruction& each) { return machine.infoOf(each).has(Effect::Calls); };
+      return std::ranges::any_of(block.code, isCall) == calls;
+    });
+  }
+};
+
+TEST_P(SecondReturn, IsAccepted) { EXPECT_EQ(verdict(), "accepted"); }
+
+// On every path of the control-flow graph the shared slot has the right value.
+TEST_P(SecondReturn, WithASlotSharedByACopyIsRejected) {
+  const Reg slotOfKept = slotReadIn(blockWith(false));
+  const Reg slotOfN = slotReadIn(blockWith(true));
+  ASSERT_NE(slotOfKept, slotOfN);
+  replace(slotOfKept, slotOfN);
+  EXPECT_EQ(verdict(), "does not find one of its operands");
+}
+
+INSTANTIATE_TEST_SUITE_P(Allocators, SecondReturn, testing::Bool(),
+                         [](const auto& each) { return each.param ? "Colouring" : "Local"; });
+
+/// `values` temps live through a chain of `link`, in which {0} is its number and {1}, {2} and {3} are some of them.
+std::string chainOf(std::string_view link, unsigned values, unsigned links) {
+  std::minstd_rand random;
+  std::string text = "(COMPUNIT test (FUNC f (PARAMS (p ptr)) (RESULTS i64) (SEQ";
+  for (unsigned i = 0; i < values; ++i) text += fmt::format("(MOVE (TEMP v{0}) (MEM (ADD (TEMP p) (CONST {0}))))", i);
+  for (unsigned i = 0; i < links; ++i) {
+    const uint64_t picks[] = {random() % values, random() % values, random() % values};
+    text += fmt::format(fmt::runtime(link), i, picks[0], picks[1], picks[2]);
+  }
+  for (unsigned i = 1; i < values; ++i) text += fmt::format("(MOVE (TEMP v0) (XOR (TEMP v0) (TEMP v{})))", i);
+  return text + "(RETURN (TEMP v0)))))";
+}
+
+/// Of the first round.
+size_t stepsToColour(const std::string& text) {
+  Tiled tiled(text);
+  MachineFunction& machine = tiled.machine;
+  Liveness liveness;
+  EXPECT_NE(splitLiveRanges(machine, liveness), Splitting::TooLarge);
+  liveness.compute(machine);
+  InterferenceGraph graph;
+  EXPECT_TRUE(graph.build(machine, liveness, budgetFor(machine)));
+  Colouring colouring;
+  colouring.run(machine, graph, IdSet<Reg>(machine.registers.size()));
+  return colouring.steps();
+}
+
+// Values that keep a register through a chain are hubs, with a neighbour and a move for every few links.
+TEST(Colouring, TakesWorkInProportionToAChain) {
+  constexpr std::string_view conditionalCall =
+      "(CJUMP (GEQ (TEMP v{1}) (MEM (TEMP p))) skip{0}) (MOVE (TEMP v{2}) (CALL (NAME g) (TEMP v{3}))) (LABEL skip{0})";
+  constexpr std::string_view arithmetic = "(MOVE (TEMP v{1}) (SUB (MUL (TEMP v{2}) (TEMP v{3})) (TEMP v{1})))";
+  for (const std::string_view link : {conditionalCall, arithmetic}) {
+    for (const unsigned values : {4, 13, 40}) {
+      const size_t small = stepsToColour(chainOf(link, values, 300));
+      const size_t large = stepsToColour(chainOf(link, values, 3000));
+      EXPECT_LE(large, 15 * small) << values << " values through " << link;
+    }
+  }
+}
+
+// Beyond the bit matrix, an edge is in a short list or in the table of those between hubs.
+TEST(InterferenceGraph, OfALargeFunctionKnowsItsEdges) {
+  Tiled tiled(chainOf("(MOVE (TEMP v{1}) (SUB (MUL (TEMP v{2}) (TEMP v{3})) (TEMP v{1})))", 8, 3000));
+  Liveness liveness;
+  liveness.compute(tiled.machine);
+  InterferenceGraph graph;
+  graph.build(tiled.machine, liveness, SIZE_MAX);
+  const auto count = static_cast<uint32_t>(tiled.machine.registers.size());
+  ASSERT_GT(count, 2048U);
+  unsigned hubs = 0;
+  for (uint32_t a = physicalLimit; a < physicalLimit + 20; ++a) {
+    hubs += graph.isHub(Reg{a});
+    std::vector<unsigned> listed(count);
+    for (const Reg neighbour : graph[Reg{a}].neighbours) ++listed[indexOf(neighbour)];
+    for (uint32_t b = physicalLimit; b < count; ++b) ASSERT_EQ(listed[b], graph.interfere(Reg{a}, Reg{b}) ? 1U : 0U);
+  }
+  EXPECT_GE(hubs, 2U);
+}
 
 }  // namespace
 }  // namespace irc::x86_64

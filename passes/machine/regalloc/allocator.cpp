@@ -1,86 +1,19 @@
 #include "passes/machine/regalloc/allocator.h"
 
-#include <utility>
-
 #include "passes/machine/regalloc/coalescing.h"
+#include "passes/machine/regalloc/spiller.h"
 #include "passes/observer.h"
 
 namespace irc {
 namespace {
 
-/// Spills whole groups: each use is reloaded, recomputed or folded, and each definition is stored.
-class Spiller {
- public:
-  Spiller(MachineFunction& function, std::span<const Reg> spilled)
-      : function_(function), homes_(function.registers.size()) {
-    const IdVector<Reg, const Instruction*> recipes = findRematerializable(function);
-    for (const Reg reg : spilled) {
-      if (recipes[reg])
-        homes_[reg].recipe = *recipes[reg];
-      else
-        homes_[reg].slot = function.addSpillSlot(function.registers[reg].registerClass);
-    }
-  }
+/// Spill code makes only short live ranges, so a second round nearly always succeeds. This stops one that never does.
+constexpr unsigned mostRounds = 12;
 
-  void run() {
-    for (MachineBlock& block : function_.blocks) {
-      code_.clear();
-      for (const Instruction& instruction : block.code) rewrite(instruction);
-      block.code = code_;
-    }
-  }
-
- private:
-  struct Home {
-    Reg slot = Reg::None;
-    std::optional<Instruction> recipe;
-  };
-
-  const Home* homeOf(Reg reg) const {
-    return isVirtual(reg) && indexOf(reg) < homes_.size() && (homes_[reg].slot != Reg::None || homes_[reg].recipe)
-               ? &homes_[reg]
-               : nullptr;
-  }
-  Reg shortLived(Reg spilled) { return function_.addRegister(function_.registers[spilled].registerClass); }
-
-  void rewrite(Instruction instruction) {
-    const Reg defined = function_.definitionOf(instruction);
-    if (homeOf(defined) && homeOf(defined)->recipe) return;
-    const bool isTied = function_.infoOf(instruction).has(Effect::Tied);
-    if (instruction.isCopy() && homeOf(defined) && instruction.regs[1] == defined)
-      instruction.regs[0] = instruction.regs[1] = homeOf(defined)->slot;
-
-    function_.forEachUse(instruction, [&](Reg reg, unsigned place) {
-      const Home* home = homeOf(reg);
-      if (!home) return;
-      if (!home->recipe && std::count(instruction.regs + 1, std::end(instruction.regs), reg) == 1 &&
-          function_.canFold(instruction, place)) {
-        instruction.regs[place] = home->slot;
-        if (isTied && place == 1) instruction.regs[0] = home->slot;
-        return;
-      }
-      const Reg reloaded = shortLived(reg);
-      code_.push_back(home->recipe ? *home->recipe : makeCopy(reloaded, home->slot, function_.classOf(reg).bytes));
-      code_.back().regs[0] = reloaded;
-      code_.back().position = instruction.position;
-      std::replace(instruction.regs + function_.infoOf(instruction).defines, std::end(instruction.regs), reg, reloaded);
-    });
-
-    const Home* home = homeOf(function_.definitionOf(instruction));
-    if (!home) return code_.push_back(instruction);
-    if (instruction.isCopy() && !function_.isInMemory(instruction.regs[1])) {
-      instruction.regs[0] = home->slot;
-      return code_.push_back(instruction);
-    }
-    instruction.regs[0] = shortLived(defined);
-    code_.push_back(instruction);
-    code_.push_back(makeCopy(home->slot, instruction.regs[0], function_.classOf(defined).bytes, instruction.position));
-  }
-
-  MachineFunction& function_;
-  IdVector<Reg, Home> homes_;
-  Code code_;
-};
+// The budget keeps the time linear. After splitting, a definition has fewer new edges than its bank has registers,
+// which is well within it, and the base lets a small function have any number of live values.
+constexpr size_t baseBudget = 200'000;
+constexpr size_t budgetPerInstruction = 100;
 
 template <class Rename>
 void renameAll(MachineFunction& function, Rename rename) {
@@ -92,14 +25,13 @@ void renameAll(MachineFunction& function, Rename rename) {
 
 /// Keeps this round's merges for the next. The short-lived registers of spill code stay apart, so as to stay short.
 void keepMerges(MachineFunction& function, Colouring& colouring, const IdSet<Reg>& unspillable) {
-  const auto staysApart = [&](Reg reg) {
-    return unspillable.contains(reg) || unspillable.contains(colouring.groupOf(reg));
-  };
   renameAll(function, [&](Reg reg) {
     const Reg group = colouring.groupOf(reg);
     const RegisterClass& own = function.classOf(reg);
     const RegisterClass& shared = function.classOf(group);
-    return !staysApart(reg) && own.mask == shared.mask && own.bytes == shared.bytes ? group : reg;
+    const bool isShortLived = unspillable.contains(reg) || unspillable.contains(group);
+    const bool isSameClass = own.mask == shared.mask && own.bytes == shared.bytes;
+    return isSameClass && !isShortLived ? group : reg;
   });
 }
 
@@ -110,48 +42,38 @@ struct Workspace {
 
 }  // namespace
 
-IdVector<Reg, const Instruction*> findRematerializable(const MachineFunction& function) {
-  IdVector<Reg, const Instruction*> recipes(function.registers.size());
-  IdSet<Reg> defined(function.registers.size());
-  for (const MachineBlock& block : function.blocks)
-    for (const Instruction& instruction : block.code)
-      if (const Reg reg = function.definitionOf(instruction); isVirtual(reg))
-        recipes[reg] = defined.insert(reg) && function.isRematerializable(instruction) ? &instruction : nullptr;
-  return recipes;
-}
-
 size_t budgetFor(const MachineFunction& function) {
   size_t instructions = 0;
   for (const MachineBlock& block : function.blocks) instructions += block.code.size();
-  return 200'000 + 100 * instructions;
+  return baseBudget + budgetPerInstruction * instructions;
 }
 
 unsigned allocateByColouring(MachineFunction& function, Scratch& scratch, bool knowsLiveness, Observer* observer) {
-  constexpr unsigned mostRounds = 12;
   Liveness& liveness = scratch.get<Liveness>();
   auto& [graph, colouring] = scratch.get<Workspace>();
   const size_t budget = budgetFor(function);
   const size_t firstShortLived = function.registers.size();
   IdSet<Reg> unspillable;
   for (unsigned round = 1; round <= mostRounds; ++round) {
-    if (!std::exchange(knowsLiveness, false) && !liveness.compute(function, budget)) break;
+    const bool needsLiveness = round > 1 || !knowsLiveness;
+    if (needsLiveness && !liveness.compute(function, budget, Liveness::SpillSlots::Ignored)) break;
     if (!graph.build(function, liveness, budget)) break;
     unspillable.reset(function.registers.size());
     for (size_t i = firstShortLived; i < function.registers.size(); ++i) unspillable.insert(static_cast<Reg>(i));
 
-    if (colouring.run(function, graph, unspillable).empty()) {
+    if (colouring.run(function, graph, unspillable)) {
       if (observer) observer->afterColouring(function, colouring);
       renameAll(function, [&](Reg reg) { return colouring.colourOf(reg); });
       return round;
     }
     std::vector<Reg> spilled;
-    for (const Reg reg : function.registers.ids())
-      if (function.needsRegister(reg) && graph[reg].occurs && colouring.colourOf(reg) == Reg::None &&
-          !unspillable.contains(reg))
-        spilled.push_back(reg);
+    for (const Reg reg : function.registers.ids()) {
+      const bool isSpillable = function.needsRegister(reg) && graph[reg].occurs && !unspillable.contains(reg);
+      if (isSpillable && colouring.colourOf(reg) == Reg::None) spilled.push_back(reg);
+    }
     if (spilled.empty()) break;
     keepMerges(function, colouring, unspillable);
-    Spiller(function, spilled).run();
+    spillEverywhere(function, spilled);
   }
   return 0;
 }

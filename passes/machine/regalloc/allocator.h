@@ -1,4 +1,4 @@
-// Register allocation.
+// Register allocation. docs/register-allocation.md has the design and a worked example.
 #pragma once
 
 #include "passes/machine/machine_function.h"
@@ -17,9 +17,6 @@ unsigned allocateByColouring(MachineFunction& function, Scratch& scratch, bool k
 
 /// In one pass over each block. A value that lives across blocks has its home in a slot.
 void allocateLocally(MachineFunction& function, Scratch& scratch);
-
-/// For each virtual register, the instruction that can recompute it anywhere, if that is its only definition.
-IdVector<Reg, const Instruction*> findRematerializable(const MachineFunction& function);
 
 /// The most work that an analysis of this function is allowed, in members of sets or in edges.
 size_t budgetFor(const MachineFunction& function);

@@ -1,5 +1,6 @@
 #include "passes/machine/regalloc/checker.h"
 
+#include <map>
 #include <set>
 
 #include "ir/analysis/cfg.h"
@@ -13,27 +14,35 @@ struct Fact {
   Reg place;
   auto operator<=>(const Fact&) const = default;
 };
-using Facts = std::vector<Fact>;
+using Facts = std::vector<Fact>;  ///< Sorted.
 
 /// A register that has not been written is wherever it is looked for.
 constexpr Reg anywhere = Reg::None;
 
 Facts meet(const Facts& a, const Facts& b) {
   Facts both;
-  for (const auto& [one, other] : {std::pair(&a, &b), std::pair(&b, &a)})
-    for (const Fact& fact : *one)
-      if (std::ranges::binary_search(*other, fact) || std::ranges::binary_search(*other, Fact{fact.value, anywhere}))
+  const auto addImplied = [&](const Facts& facts, const Facts& by) {
+    for (const Fact& fact : facts)
+      if (std::ranges::binary_search(by, fact) || std::ranges::binary_search(by, Fact{fact.value, anywhere}))
         both.push_back(fact);
+  };
+  addImplied(a, b);
+  addImplied(b, a);
   std::ranges::sort(both);
   both.erase(std::unique(both.begin(), both.end()), both.end());
   return both;
 }
 
+bool returnsTwice(const MachineFunction& function, const Instruction& instruction) {
+  return function.infoOf(instruction).has(Effect::Calls) && instruction.condition >= function.target.conventions.size();
+}
+
 }  // namespace
 
+/// The facts at one point, indexed both ways.
 class AllocationChecker::State {
  public:
-  explicit State(size_t registers) : places_(registers), values_(registers), touched_() { touched_.reset(registers); }
+  explicit State(size_t registers) : places_(registers), values_(registers) { touched_.reset(registers); }
 
   void load(const Facts& facts) {
     while (!touched_.empty()) forget(touched_.pop());
@@ -47,6 +56,7 @@ class AllocationChecker::State {
     return facts;
   }
 
+  std::span<const Reg> valuesAt(Reg place) const { return values_[place]; }
   bool isAt(Reg place, Reg value) const { return std::ranges::count(places_[value], place) != 0; }
   bool holds(Reg place, Reg value) const { return isAt(place, value) || isAt(anywhere, value); }
   void add(Reg value, Reg place) {
@@ -54,6 +64,10 @@ class AllocationChecker::State {
     touched_.insert(value);
     places_[value].push_back(place);
     if (place != anywhere) values_[place].push_back(value);
+  }
+  void remove(Reg value, Reg place) {
+    std::erase(places_[value], place);
+    std::erase(values_[place], value);
   }
   void overwrite(Reg place) {
     for (const Reg value : values_[place]) std::erase(places_[value], place);
@@ -64,11 +78,13 @@ class AllocationChecker::State {
       if (place != anywhere) std::erase(values_[place], value);
     places_[value].clear();
   }
+  /// A copy between places, in the allocated code.
   void copy(Reg to, Reg from) {
     if (to == from) return;
     overwrite(to);
     for (const Reg value : values_[from]) add(value, to);
   }
+  /// A copy between values, in the original code.
   void rename(Reg to, Reg from) {
     if (to == from) return;
     forget(to);
@@ -82,19 +98,22 @@ class AllocationChecker::State {
 };
 
 AllocationChecker::AllocationChecker(MachineFunction& function)
-    : original_(function), recomputable_(function.registers.size()) {
-  IdSet<Reg> defined(function.registers.size());
+    : original_(function), rematerializable_(function.registers.size()) {
   for (MachineBlock& block : function.blocks) {
     for (Instruction& instruction : block.code) {
       instruction.origin = static_cast<uint32_t>(instructions_.size());
       instructions_.push_back(instruction);
-      const Reg reg = function.definitionOf(instruction);
-      if (!isVirtual(reg)) continue;
-      if (defined.insert(reg) && function.isRematerializable(instruction))
-        recomputable_.insert(reg);
-      else
-        recomputable_.erase(reg);
     }
+  }
+  // Not by `findRematerializations`, so that a fault there is seen.
+  IdSet<Reg> defined(function.registers.size());
+  for (const Instruction& instruction : instructions_) {
+    const Reg reg = function.definitionOf(instruction);
+    if (!isVirtual(reg)) continue;
+    if (defined.insert(reg) && function.isRematerializable(instruction))
+      rematerializable_.insert(reg);
+    else
+      rematerializable_.erase(reg);
   }
   liveness_.compute(original_);
 }
@@ -106,7 +125,7 @@ void AllocationChecker::reject(const MachineFunction& function, const Instructio
 }
 
 /// Such an instruction may be dropped, and repeated anywhere.
-bool AllocationChecker::isRecomputed(const Instruction& instruction) const {
+bool AllocationChecker::isRematerializable(const Instruction& instruction) const {
   return instruction.origin != Instruction::inserted && original_.isRematerializable(instructions_[instruction.origin]);
 }
 
@@ -115,16 +134,16 @@ void AllocationChecker::checkOrder(const MachineFunction& function) const {
   for (const BlockId id : function.blocks.ids()) {
     uint32_t next = end;
     if (indexOf(id) < original_.blocks.size()) end += static_cast<uint32_t>(original_[id].code.size());
-    const auto skipRecomputed = [&] {
-      while (next < end && isRecomputed(instructions_[next])) ++next;
+    const auto skipRematerializable = [&] {
+      while (next < end && isRematerializable(instructions_[next])) ++next;
     };
     for (const Instruction& instruction : function[id].code) {
       checkConstraints(function, instruction);
-      if (instruction.origin == Instruction::inserted || isRecomputed(instruction)) continue;
-      skipRecomputed();
+      if (instruction.origin == Instruction::inserted || isRematerializable(instruction)) continue;
+      skipRematerializable();
       if (next == end || instruction.origin != next++) reject(function, instruction, "is out of order");
     }
-    skipRecomputed();
+    skipRematerializable();
     if (next != end) reject(function, instructions_[next], "is missing");
   }
 }
@@ -146,12 +165,13 @@ void AllocationChecker::checkConstraints(const MachineFunction& function, const 
   for (unsigned place = 0; place < std::size(before.regs); ++place) {
     const Reg was = before.regs[place];
     const Reg now = instruction.regs[place];
-    if (!isVirtual(was) ? now != was : isPhysical(now) && (original_.allowedFor(was) & maskOf(now)) == 0)
-      reject(function, instruction, "has a register of the wrong class");
+    const bool isAllowed =
+        isVirtual(was) ? !isPhysical(now) || (original_.allowedFor(was) & maskOf(now)) != 0 : now == was;
+    if (!isAllowed) reject(function, instruction, "has a register of the wrong class");
     if (!function.isInMemory(now) || instruction.isCopy()) continue;
     const bool isUpdate = info.has(Effect::Tied) && place < 2;
-    if (place > 2 || info.memoryForms[isUpdate ? 1 : place] == Opcode::Copy ||
-        (isUpdate && instruction.regs[0] != instruction.regs[1]))
+    const bool hasMemoryForm = place <= 2 && info.memoryForms[isUpdate ? 1 : place] != Opcode::Copy;
+    if (!hasMemoryForm || (isUpdate && instruction.regs[0] != instruction.regs[1]))
       reject(function, instruction, "has a slot where it needs a register");
   }
   function.forEachUse(instruction, [&](Reg reg, unsigned place) {
@@ -160,70 +180,133 @@ void AllocationChecker::checkConstraints(const MachineFunction& function, const 
   });
 }
 
-void AllocationChecker::step(const MachineFunction& function, const Instruction& instruction, State& state,
-                             bool isFinal) const {
-  if (instruction.origin == Instruction::inserted) return state.copy(instruction.regs[0], instruction.regs[1]);
+/// The dataflow over one allocated function.
+class AllocationChecker::Proof {
+ public:
+  Proof(const AllocationChecker& checker, const MachineFunction& function)
+      : checker_(checker),
+        original_(checker.original_),
+        function_(function),
+        order_(reversePostorder(function)),
+        state_(function.registers.size() + checker.instructions_.size()) {}
 
-  const Instruction& before = instructions_[instruction.origin];
-  const auto expect = [&](Reg place, Reg value) {
-    if (isFinal && value != function.target.stackPointer && !state.holds(place, value))
-      reject(function, instruction, "does not find one of its operands");
-  };
-  forEachRegister(original_.physicalUses(before), [&](Reg reg) { expect(reg, reg); });
-  original_.forEachUse(before, [&](Reg reg, unsigned place) { expect(instruction.regs[place], reg); });
-
-  if (instruction.isCopy()) {
-    state.copy(instruction.regs[0], instruction.regs[1]);
-    return state.rename(before.regs[0], before.regs[1]);
+  void run() {
+    solve();
+    if (function_.callsReturnsTwice) {
+      findFaithfulValues();
+      solve();
+    }
+    for (const BlockId block : order_) {
+      state_.load(*onEntry_[block]);
+      for (const Instruction& instruction : function_[block].code) {
+        checkUses(instruction);
+        step(instruction);
+      }
+    }
   }
-  const auto define = [&](Reg place, Reg value) {
-    state.overwrite(place);
-    if (!recomputable_.contains(value)) state.forget(value);
-    state.add(value, place);
-  };
-  forEachRegister(original_.physicalDefinitions(before), [&](Reg reg) { define(reg, reg); });
-  if (!function.infoOf(instruction).defines) return;
-  if (!isRecomputed(instruction) || recomputable_.contains(before.regs[0]))
-    return define(instruction.regs[0], before.regs[0]);
 
-  // One of several definitions may be repeated too, while the register has its result. That result counts as a place.
-  const auto result = static_cast<Reg>(function.registers.size() + instruction.origin);
-  if (!state.isAt(result, before.regs[0])) state.forget(before.regs[0]);
-  state.overwrite(instruction.regs[0]);
-  for (const Reg place : {instruction.regs[0], result}) state.add(before.regs[0], place);
-}
+ private:
+  void solve() {
+    IdVector<BlockId, size_t> ranks(function_.blocks.size());
+    for (size_t i = 0; i < order_.size(); ++i) ranks[order_[i]] = i;
+    onEntry_.assign(function_.blocks.size(), std::nullopt);
+    Facts& initial = onEntry_[entryBlock].emplace();
+    for (uint32_t i = 0; i < physicalLimit; ++i) initial.push_back({Reg{i}, Reg{i}});
+    for (const Reg reg : checker_.liveness_.liveIn(entryBlock)) initial.push_back({reg, anywhere});
+
+    for (std::set<size_t> pending = {0}; !pending.empty();) {
+      const BlockId block = order_[pending.extract(pending.begin()).value()];
+      state_.load(*onEntry_[block]);
+      for (const Instruction& instruction : function_[block].code) step(instruction);
+      for (const BlockId successor : function_[block].successors) {
+        Facts facts = state_.factsAbout(neededBy(successor));
+        if (onEntry_[successor]) facts = meet(*onEntry_[successor], facts);
+        if (onEntry_[successor] == facts) continue;
+        onEntry_[successor] = std::move(facts);
+        pending.insert(ranks[successor]);
+      }
+    }
+  }
+
+  /// A block that allocation put on an edge needs what its successor needs.
+  std::span<const Reg> neededBy(BlockId block) const {
+    while (indexOf(block) >= original_.blocks.size()) block = function_[block].successors[0];
+    return checker_.liveness_.liveIn(block);
+  }
+
+  /// A slot is faithful to a value if it holds that value after every write to it.
+  void findFaithfulValues() {
+    const auto forEachWrite = [&](auto visit) {
+      for (const BlockId block : order_) {
+        state_.load(*onEntry_[block]);
+        for (const Instruction& instruction : function_[block].code) {
+          step(instruction);
+          if (const Reg slot = function_.definitionOf(instruction); function_.isInMemory(slot)) visit(slot);
+        }
+      }
+    };
+    std::map<Reg, std::set<Reg>> faithful;
+    forEachWrite([&](Reg slot) { faithful[slot].insert(state_.valuesAt(slot).begin(), state_.valuesAt(slot).end()); });
+    forEachWrite(
+        [&](Reg slot) { std::erase_if(faithful[slot], [&](Reg value) { return !state_.holds(slot, value); }); });
+    faithfulValues_ = std::move(faithful);
+  }
+
+  void forgetUnfaithfulSlots() {
+    for (const auto& [slot, faithful] : faithfulValues_)
+      for (const Reg value : SmallVector<Reg, 4>(state_.valuesAt(slot)))
+        if (!faithful.contains(value)) state_.remove(value, slot);
+  }
+
+  void checkUses(const Instruction& instruction) const {
+    if (instruction.origin == Instruction::inserted) return;
+    const Instruction& before = checker_.instructions_[instruction.origin];
+    const auto expect = [&](Reg place, Reg value) {
+      if (value != function_.target.stackPointer && !state_.holds(place, value))
+        checker_.reject(function_, instruction, "does not find one of its operands");
+    };
+    forEachRegister(original_.physicalUses(before), [&](Reg reg) { expect(reg, reg); });
+    original_.forEachUse(before, [&](Reg reg, unsigned place) { expect(instruction.regs[place], reg); });
+  }
+
+  void step(const Instruction& instruction) {
+    if (instruction.isCopy()) state_.copy(instruction.regs[0], instruction.regs[1]);
+    if (instruction.origin == Instruction::inserted) return;
+    const Instruction& before = checker_.instructions_[instruction.origin];
+    if (instruction.isCopy()) return state_.rename(before.regs[0], before.regs[1]);
+
+    forEachRegister(original_.physicalDefinitions(before), [&](Reg reg) { define(reg, reg); });
+    if (returnsTwice(original_, before)) forgetUnfaithfulSlots();
+    if (!function_.infoOf(instruction).defines) return;
+    const Reg value = before.regs[0];
+    if (!checker_.isRematerializable(instruction) || checker_.rematerializable_.contains(value))
+      return define(instruction.regs[0], value);
+
+    // One of several definitions may be repeated too, while the register has its result. That result counts as a place.
+    const auto result = static_cast<Reg>(function_.registers.size() + instruction.origin);
+    if (!state_.isAt(result, value)) state_.forget(value);
+    state_.overwrite(instruction.regs[0]);
+    for (const Reg place : {instruction.regs[0], result}) state_.add(value, place);
+  }
+
+  void define(Reg place, Reg value) {
+    state_.overwrite(place);
+    if (!checker_.rematerializable_.contains(value)) state_.forget(value);
+    state_.add(value, place);
+  }
+
+  const AllocationChecker& checker_;
+  const MachineFunction& original_;
+  const MachineFunction& function_;
+  const std::vector<BlockId> order_;
+  State state_;
+  IdVector<BlockId, std::optional<Facts>> onEntry_;
+  std::map<Reg, std::set<Reg>> faithfulValues_;  ///< By slot. Empty during the first solution.
+};
 
 void AllocationChecker::check(const MachineFunction& function) const {
   checkOrder(function);
-  const std::vector<BlockId> order = reversePostorder(function);
-  IdVector<BlockId, size_t> places(function.blocks.size());
-  for (size_t i = 0; i < order.size(); ++i) places[order[i]] = i;
-
-  IdVector<BlockId, std::optional<Facts>> onEntry(function.blocks.size());
-  onEntry[entryBlock].emplace();
-  for (uint32_t i = 0; i < physicalLimit; ++i) onEntry[entryBlock]->push_back({Reg{i}, Reg{i}});
-  for (const Reg reg : liveness_.liveIn(entryBlock)) onEntry[entryBlock]->push_back({reg, anywhere});
-
-  State state(function.registers.size() + instructions_.size());
-  const auto run = [&](BlockId block, bool isFinal) {
-    state.load(*onEntry[block]);
-    for (const Instruction& instruction : function[block].code) step(function, instruction, state, isFinal);
-  };
-  for (std::set<size_t> pending = {0}; !pending.empty();) {
-    const BlockId block = order[pending.extract(pending.begin()).value()];
-    run(block, false);
-    for (const BlockId next : function[block].successors) {
-      // A block that allocation put on an edge needs what its successor needs.
-      BlockId known = next;
-      while (indexOf(known) >= original_.blocks.size()) known = function[known].successors[0];
-      Facts facts = state.factsAbout(liveness_.liveIn(known));
-      if (onEntry[next]) facts = meet(*onEntry[next], facts);
-      if (onEntry[next] == facts) continue;
-      onEntry[next] = std::move(facts);
-      pending.insert(places[next]);
-    }
-  }
-  for (const BlockId block : order) run(block, true);
+  Proof(*this, function).run();
 }
 
 }  // namespace irc

@@ -7,6 +7,10 @@ namespace irc {
 
 /// A forward dataflow tracks which of the original registers each physical register and slot holds. Every use must
 /// find its value where the allocated code looks for it.
+///
+/// A call such as `setjmp` may return again from anywhere, and then a value that has not been assigned meanwhile must
+/// still be there. So after such a call a slot counts as holding a value only if no instruction puts anything else in
+/// it.
 class AllocationChecker {
  public:
   /// Before allocation: numbers the instructions and remembers them.
@@ -17,17 +21,17 @@ class AllocationChecker {
 
  private:
   class State;
+  class Proof;
 
   void checkOrder(const MachineFunction& function) const;
   void checkConstraints(const MachineFunction& function, const Instruction& instruction) const;
-  void step(const MachineFunction& function, const Instruction& instruction, State& state, bool isFinal) const;
-  bool isRecomputed(const Instruction& instruction) const;
+  bool isRematerializable(const Instruction& instruction) const;
   [[noreturn]] void reject(const MachineFunction& function, const Instruction& instruction,
                            std::string_view reason) const;
 
   MachineFunction original_;
-  std::vector<Instruction> instructions_;
-  IdSet<Reg> recomputable_;
+  std::vector<Instruction> instructions_;  ///< The original ones, by `Instruction::origin`.
+  IdSet<Reg> rematerializable_;            ///< The registers whose only definition is.
   Liveness liveness_;
 };
 

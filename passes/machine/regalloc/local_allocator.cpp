@@ -1,4 +1,6 @@
-// The allocator of -O0, and of functions too large to colour.
+// The allocator of -O0, and of functions too large to colour. It walks each block once, loads a value at its first use
+// there, and evicts only when a register is needed. No slot is shared, so a second return of `setjmp` finds every
+// value.
 #include <utility>
 
 #include "passes/machine/regalloc/allocator.h"
@@ -23,9 +25,9 @@ class LocalAllocator {
  private:
   struct Value {
     BlockId block = BlockId::None;  ///< Where it was first seen.
-    bool isGlobal = false;          ///< It is stored at each definition.
-    bool isStored = false;
-    uint32_t lastUse = 0;  ///< In the current block.
+    bool isGlobal = false;          ///< It lives across blocks, so it is stored at each definition.
+    bool isStored = false;          ///< Its slot is up to date.
+    uint32_t lastUse = 0;           ///< In the current block.
     Reg physical = Reg::None;
     Reg slot = Reg::None;
   };
@@ -56,42 +58,50 @@ class LocalAllocator {
     }
   }
 
-  void allocate(Instruction instruction) {
-    const InstructionInfo& info = function_->infoOf(instruction);
-    const Instruction original = instruction;
-    const RegisterMask written = function_->physicalDefinitions(instruction);
-    const RegisterMask liveBefore = (livePhysical_[now_] & ~written) | function_->physicalUses(instruction);
-
-    RegisterMask taken = liveBefore | info.fixedDefinitions;
-    forEachRegister(info.fixedDefinitions & occupied_, [&](Reg physical) { evict(physical); });
-    function_->forEachUse(original, [&](Reg reg, unsigned) {
-      if (isVirtual(reg) && values_[reg].physical != Reg::None) taken |= maskOf(values_[reg].physical);
-    });
-    RegisterMask clobbered = info.fixedUses;
-    function_->forEachUse(instruction, [&](Reg& reg, unsigned place) {
-      if (function_->needsRegister(reg)) {
-        const bool loadsDirectly =
-            original.isCopy() && values_[reg].physical == Reg::None && !function_->isInMemory(original.regs[0]);
-        reg = loadsDirectly ? slotOf(reg) : reload(reg, taken);
-      }
-      if (!isPhysical(reg)) return;
-      taken |= maskOf(reg);
-      if (function_->clobbersUse(original, place)) clobbered |= maskOf(reg);
-    });
+  void allocate(const Instruction& original) {
+    const RegisterMask written = function_->physicalDefinitions(original);
+    Instruction instruction = original;
+    const RegisterMask readLate = allocateUses(original, written, instruction);
     function_->forEachUse(original, [&](Reg reg, unsigned) {
       if (isVirtual(reg) && values_[reg].lastUse == now_) release(reg);
     });
-    forEachRegister(written & occupied_, [&](Reg physical) { evict(physical); });
+    evictAll(written);
 
     const Reg defined = function_->definitionOf(original);
     if (!function_->needsRegister(defined)) return code_.push_back(instruction);
     release(defined);
-    const Reg hint = original.isCopy() || info.has(Effect::Tied) ? instruction.regs[1] : Reg::None;
-    instruction.regs[0] = assign(defined, livePhysical_[now_] | written | clobbered, hint);
+    const bool isMove = original.isCopy() || function_->infoOf(original).has(Effect::Tied);
+    const Reg hint = isMove ? instruction.regs[1] : Reg::None;
+    instruction.regs[0] = assign(defined, livePhysical_[now_] | written | readLate, hint);
     code_.push_back(instruction);
     values_[defined].isStored = false;
     if (values_[defined].isGlobal) store(defined);
     if (values_[defined].lastUse == now_) release(defined);
+  }
+
+  /// Puts registers, or a copy's slot, in place of the uses of `instruction`. Returns the registers that it reads after
+  /// it has begun to write its result.
+  RegisterMask allocateUses(const Instruction& original, RegisterMask written, Instruction& instruction) {
+    const InstructionInfo& info = function_->infoOf(original);
+    const RegisterMask liveBefore = (livePhysical_[now_] & ~written) | function_->physicalUses(original);
+    evictAll(info.fixedDefinitions);
+    RegisterMask taken = liveBefore | info.fixedDefinitions;
+    function_->forEachUse(original, [&](Reg reg, unsigned) {
+      if (isVirtual(reg) && values_[reg].physical != Reg::None) taken |= maskOf(values_[reg].physical);
+    });
+
+    RegisterMask readLate = info.fixedUses;
+    function_->forEachUse(instruction, [&](Reg& reg, unsigned place) {
+      if (function_->needsRegister(reg)) {
+        const bool becomesLoad =
+            original.isCopy() && values_[reg].physical == Reg::None && !function_->isInMemory(original.regs[0]);
+        reg = becomesLoad ? slotOf(reg) : reload(reg, taken);
+      }
+      if (!isPhysical(reg)) return;
+      taken |= maskOf(reg);
+      if (function_->clobbersUse(original, place)) readLate |= maskOf(reg);
+    });
+    return readLate;
   }
 
   Reg slotOf(Reg reg) {
@@ -124,9 +134,11 @@ class LocalAllocator {
       });
       evict(physical);
     }
+    IRC_ASSERT((occupied_ & maskOf(physical)) == 0 && values_[reg].physical == Reg::None);
     occupied_ |= maskOf(physical);
     occupants_[indexOf(physical)] = reg;
-    return values_[reg].physical = physical;
+    values_[reg].physical = physical;
+    return physical;
   }
 
   void store(Reg reg) {
@@ -137,6 +149,9 @@ class LocalAllocator {
     store(occupants_[indexOf(physical)]);
     release(occupants_[indexOf(physical)]);
   }
+  void evictAll(RegisterMask registers) {
+    forEachRegister(registers & occupied_, [&](Reg physical) { evict(physical); });
+  }
   void release(Reg reg) {
     if (values_[reg].physical != Reg::None) occupied_ &= ~maskOf(std::exchange(values_[reg].physical, Reg::None));
   }
@@ -145,7 +160,7 @@ class LocalAllocator {
   IdVector<Reg, Value> values_;
   Reg occupants_[physicalLimit] = {};
   RegisterMask occupied_ = 0;
-  std::vector<RegisterMask> livePhysical_;
+  std::vector<RegisterMask> livePhysical_;  ///< After each instruction of the block.
   uint32_t now_ = 0;
   Code code_;
 };

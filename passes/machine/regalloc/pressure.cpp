@@ -5,27 +5,45 @@
 namespace irc {
 namespace {
 
-/// The value is live after each of the instructions from `first` up to `end`, all blocks being numbered in one row.
+/// The registers of a bank that fixed operands and arguments may take at the point of highest pressure. Too few only
+/// leaves a spill to the colouring, and too many only runs the splitter for nothing.
+constexpr int fixedRegisterMargin = 3;
+
+// A gain is the number of loads and stores that a callee-saved register saves for each call of the function.
+
+/// A register's first value must pay for the save and the restore. Those are shorter than a spill and a reload, and
+/// shrink-wrapping may skip them, so a little under one access does.
+constexpr float gainForUnusedRegister = 0.9F;
+/// A register that is saved anyway costs nothing, but a value that only cold code needs is better out of the way.
+constexpr float gainForUsedRegister = 0.05F;
+/// Recomputing a constant waits for no memory, so it counts as this much of a reload.
+constexpr float rematerializationCost = 0.125F;
+
+/// A piece of a live range: the value is live after each of the instructions from `first` up to `end`. The
+/// instructions of all blocks are numbered in one row.
 struct Interval {
   Reg reg;
   uint32_t first;
   uint32_t end;
-};
 
-/// The instructions after which one register is taken.
+  bool isEmpty() const { return first == end; }
+};
+using LiveRange = std::span<const Interval>;
+
+/// The live ranges that one callee-saved register has been given.
 class Occupancy {
  public:
   bool isUnused() const { return isUnused_; }
-  bool isFree(std::span<const Interval> intervals) const {
-    return std::ranges::none_of(intervals, [&](const Interval& each) {
+  bool overlaps(LiveRange range) const {
+    return std::ranges::any_of(range, [&](const Interval& each) {
       const auto next = firstsByEnd_.upper_bound(each.first);
-      return each.first != each.end && next != firstsByEnd_.end() && next->second < each.end;
+      return !each.isEmpty() && next != firstsByEnd_.end() && next->second < each.end;
     });
   }
-  void take(std::span<const Interval> intervals) {
+  void add(LiveRange range) {
     isUnused_ = false;
-    for (const Interval& each : intervals)
-      if (each.first != each.end) firstsByEnd_.emplace(each.end, each.first);
+    for (const Interval& each : range)
+      if (!each.isEmpty()) firstsByEnd_.emplace(each.end, each.first);
   }
 
  private:
@@ -35,166 +53,143 @@ class Occupancy {
 
 class PressureSurvey {
  public:
-  PressureSurvey(const MachineFunction& function, const Liveness& liveness, Pressure& result)
-      : function_(function), result_(result), ends_(function.registers.size()), crossings_(function.registers.size()) {
+  PressureSurvey(const MachineFunction& function, const Rematerializations& rematerializations)
+      : function_(function), rematerializations_(rematerializations), ranges_(function.registers.size()) {
+    result_.values.resize(function.registers.size());
     live_.reset(function.registers.size());
     intervals_.reserve(function.registers.size());
-    for (const BlockId block : function.blocks.ids()) scan(function[block], liveness.liveOut(block));
-    // The margin is for the physical registers of fixed operands and arguments.
-    constexpr int margin = 3;
-    const std::array<RegisterMask, bankCount> allocatable = function.allocatable();
-    for (unsigned bank = 0; bank < bankCount; ++bank)
-      result.isExcessive |= peaks_[bank] + margin > std::popcount(allocatable[bank]);
   }
 
-  void shareCalleeSaved(const IdVector<Reg, const Instruction*>& recipes) {
-    std::erase_if(intervals_, [&](const Interval& each) { return crossings_[each.reg] == 0; });
-    std::ranges::sort(intervals_, {}, &Interval::reg);
-    struct Candidate {
-      float gain;
-      std::span<const Interval> intervals;
+  Pressure run(const Liveness& liveness) {
+    for (const BlockId block : function_.blocks.ids()) scan(function_[block], liveness.liveOut(block));
+    // After a second return nothing is in a register, so each value that lives across it needs a slot of its own.
+    result_.isExcessive = function_.callsReturnsTwice;
+    const std::array<RegisterMask, bankCount> allocatable = function_.allocatable();
+    for (unsigned bank = 0; bank < bankCount; ++bank)
+      result_.isExcessive |= peaks_[bank] + fixedRegisterMargin > std::popcount(allocatable[bank]);
+    assignCalleeSaved();
+    return std::move(result_);
+  }
+
+ private:
+  static constexpr uint32_t noInterval = ~0U;
+
+  struct RangeState {
+    float callFrequency = 0;  ///< Of the calls that the value lives across.
+    /// The latest interval that reaches the end of its block, which the next block may continue.
+    uint32_t lastLiveOut = noInterval;
+    // Of the interval that the backward scan is in.
+    uint32_t end = 0;
+    uint32_t callsAfterEnd = 0;
+  };
+  struct Candidate {
+    float gain;
+    LiveRange range;
+  };
+
+  /// Finds a block's intervals, frequencies and peak pressure, from its end to its start.
+  void scan(const MachineBlock& block, std::span<const Reg> liveOut) {
+    const uint32_t blockFirst = blockEnd_;
+    blockEnd_ += static_cast<uint32_t>(block.code.size());
+    uint32_t callsAfter = 0;
+    int liveCounts[bankCount] = {};
+    const auto openInterval = [&](Reg reg, uint32_t end) {
+      if (!live_.insert(reg)) return;
+      ranges_[reg].end = end;
+      ranges_[reg].callsAfterEnd = callsAfter;
+      ++liveCounts[indexOf(function_.classOf(reg).bank)];
     };
+    const auto closeInterval = [&](Reg reg, uint32_t first) {
+      addInterval({reg, first, ranges_[reg].end});
+      ranges_[reg].callFrequency += static_cast<float>(callsAfter - ranges_[reg].callsAfterEnd) * block.frequency;
+      --liveCounts[indexOf(function_.classOf(reg).bank)];
+    };
+
+    for (const Reg reg : liveOut) openInterval(reg, blockEnd_);
+    for (uint32_t now = blockEnd_; now-- > blockFirst;) {
+      const Instruction& instruction = block.code[now - blockFirst];
+      if (const Reg defined = function_.definitionOf(instruction); isVirtual(defined)) {
+        result_.values[defined].definitionFrequency += block.frequency;
+        ++result_.values[defined].definitions;
+        if (live_.erase(defined)) closeInterval(defined, now);
+      }
+      callsAfter += function_.infoOf(instruction).has(Effect::Calls);
+      function_.forEachUse(instruction, [&](Reg reg, unsigned) {
+        if (!isVirtual(reg)) return;
+        result_.values[reg].useFrequency += block.frequency;
+        openInterval(reg, now);
+      });
+      for (unsigned bank = 0; bank < bankCount; ++bank) peaks_[bank] = std::max(peaks_[bank], liveCounts[bank]);
+    }
+    while (!live_.empty()) closeInterval(live_.pop(), blockFirst);
+  }
+
+  /// A value that lives through a run of blocks gets one interval, not one for each block.
+  void addInterval(const Interval& interval) {
+    uint32_t& lastLiveOut = ranges_[interval.reg].lastLiveOut;
+    if (lastLiveOut != noInterval && intervals_[lastLiveOut].end == interval.first) {
+      intervals_[lastLiveOut].end = interval.end;
+      return;
+    }
+    if (interval.end == blockEnd_) lastLiveOut = static_cast<uint32_t>(intervals_.size());
+    intervals_.push_back(interval);
+  }
+
+  /// Without a callee-saved register a value is reloaded after each call or before each use, whichever is rarer, and
+  /// likewise stored before each call or after each definition.
+  float gainOf(Reg reg) const {
+    const Pressure::Value& value = result_.values[reg];
+    const float reloads = std::min(ranges_[reg].callFrequency, value.useFrequency);
+    const float stores = std::min(ranges_[reg].callFrequency, value.definitionFrequency);
+    return rematerializations_[reg] ? reloads * rematerializationCost : reloads + stores;
+  }
+
+  /// The values that live across a call, with the greatest gain first.
+  std::vector<Candidate> findCandidates() {
+    std::erase_if(intervals_, [&](const Interval& each) { return ranges_[each.reg].callFrequency == 0; });
+    std::ranges::sort(intervals_, {}, &Interval::reg);
     std::vector<Candidate> candidates;
     for (auto first = intervals_.begin(); first != intervals_.end();) {
       const Reg reg = first->reg;
       const auto last = std::find_if(first, intervals_.end(), [&](const Interval& each) { return each.reg != reg; });
-      const Pressure::Value& value = result_.values[reg];
-      const float reloads = std::min(crossings_[reg], value.useFrequency);
-      candidates.push_back(
-          {recipes[reg] ? reloads / 8 : reloads + std::min(crossings_[reg], value.definitionFrequency), {first, last}});
+      candidates.push_back({gainOf(reg), {first, last}});
       first = last;
     }
     std::ranges::stable_sort(candidates, std::greater(), &Candidate::gain);
+    return candidates;
+  }
 
-    // A register's first value must pay for saving and restoring it, which are shorter than a spill and a reload.
-    constexpr float gainForNewRegister = 0.9F;
-    constexpr float gainForUsedRegister = 0.05F;
+  void assignCalleeSaved() {
     Occupancy occupancies[physicalLimit];
-    for (const auto& [gain, intervals] : candidates) {
-      Pressure::Value& value = result_.values[intervals[0].reg];
-      RegisterMask choices = function_.allowedFor(intervals[0].reg) & function_.convention->calleeSaved;
-      for (; choices != 0 && !value.survivesCalls; choices &= choices - 1) {
-        Occupancy& occupancy = occupancies[std::countr_zero(choices)];
-        value.survivesCalls =
-            gain >= (occupancy.isUnused() ? gainForNewRegister : gainForUsedRegister) && occupancy.isFree(intervals);
-        if (value.survivesCalls) occupancy.take(intervals);
-      }
-      result_.isExcessive |= !value.survivesCalls;
-    }
-  }
-
- private:
-  void scan(const MachineBlock& block, std::span<const Reg> liveOut) {
-    const auto length = static_cast<uint32_t>(block.code.size());
-    uint32_t calls = 0;  // From here to the block's end.
-    int counts[bankCount] = {};
-    const auto enter = [&](Reg reg, uint32_t place) {
-      if (!live_.insert(reg)) return;
-      ends_[reg] = {start_ + place, calls};
-      ++counts[indexOf(function_.classOf(reg).bank)];
-    };
-    const auto leave = [&](Reg reg, uint32_t place) {
-      intervals_.push_back({reg, start_ + place, ends_[reg].place});
-      crossings_[reg] += static_cast<float>(calls - ends_[reg].calls) * block.frequency;
-      --counts[indexOf(function_.classOf(reg).bank)];
-    };
-
-    for (const Reg reg : liveOut) enter(reg, length);
-    for (uint32_t i = length; i-- > 0;) {
-      const Instruction& instruction = block.code[i];
-      if (const Reg defined = function_.definitionOf(instruction); isVirtual(defined)) {
-        result_.values[defined].definitionFrequency += block.frequency;
-        ++result_.values[defined].definitions;
-        if (live_.erase(defined)) leave(defined, i);
-      }
-      calls += function_.infoOf(instruction).has(Effect::Calls);
-      function_.forEachUse(instruction, [&](Reg reg, unsigned) {
-        if (!isVirtual(reg)) return;
-        result_.values[reg].useFrequency += block.frequency;
-        enter(reg, i);
+    for (const Candidate& candidate : findCandidates()) {
+      const Reg reg = candidate.range.front().reg;
+      bool& survivesCalls = result_.values[reg].survivesCalls;
+      forEachRegister(function_.allowedFor(reg) & function_.convention->calleeSaved, [&](Reg physical) {
+        Occupancy& occupancy = occupancies[indexOf(physical)];
+        const bool pays = candidate.gain >= (occupancy.isUnused() ? gainForUnusedRegister : gainForUsedRegister);
+        if (survivesCalls || !pays || occupancy.overlaps(candidate.range)) return;
+        occupancy.add(candidate.range);
+        survivesCalls = true;
       });
-      for (unsigned bank = 0; bank < bankCount; ++bank) peaks_[bank] = std::max(peaks_[bank], counts[bank]);
+      result_.isExcessive |= !survivesCalls;
     }
-    while (!live_.empty()) leave(live_.pop(), 0);
-    start_ += length;
   }
-
-  struct End {
-    uint32_t place;
-    uint32_t calls;
-  };
 
   const MachineFunction& function_;
-  Pressure& result_;
+  const Rematerializations& rematerializations_;
+  Pressure result_;
   int peaks_[bankCount] = {};
-  SparseSet<Reg> live_;
-  IdVector<Reg, End> ends_;
-  IdVector<Reg, float> crossings_;
+  IdVector<Reg, RangeState> ranges_;
   std::vector<Interval> intervals_;
-  uint32_t start_ = 0;
+  SparseSet<Reg> live_;
+  uint32_t blockEnd_ = 0;  ///< Of the block that is being scanned.
 };
 
 }  // namespace
 
-Pressure::Pressure(const MachineFunction& function, const Liveness& liveness,
-                   const IdVector<Reg, const Instruction*>& recipes)
-    : values(function.registers.size()), isExcessive(function.callsReturnsTwice) {
-  PressureSurvey(function, liveness, *this).shareCalleeSaved(recipes);
-}
-
-NextUses::NextUses(const MachineFunction& function, const Liveness& liveness, const Pressure& pressure,
-                   std::span<const BlockId> order)
-    : function_(function), liveness_(liveness), distances_(liveness.entryCount(), never) {
-  // For each entry, the distance to its use in the block, or else to the block's end.
-  struct Local {
-    uint32_t distance;
-    bool isUsed;
-  };
-  std::vector<Local> locals(liveness.entryCount());
-  IdVector<Reg, uint32_t> scratch(function.registers.size());
-  bool hasLoops = false;
-  for (const BlockId id : order) {
-    const Code& code = function[id].code;
-    hasLoops |= function[id].loopDepth != 0;
-    const auto length = static_cast<uint32_t>(code.size());
-    for (const Reg reg : liveness.liveIn(id)) scratch[reg] = length;
-    uint32_t firstCall = never;
-    for (uint32_t i = length; i-- > 0;) {
-      if (function.infoOf(code[i]).has(Effect::Calls)) firstCall = i;
-      function.forEachUse(code[i], [&](Reg reg, unsigned) { scratch[reg] = i; });
-    }
-    size_t entry = liveness.firstEntryOf(id);
-    for (const Reg reg : liveness.liveIn(id))
-      locals[entry++] = {scratch[reg] + (scratch[reg] > firstCall && !pressure.values[reg].survivesCalls ? far : 0),
-                         scratch[reg] != length};
-  }
-
-  // Each round carries the distances over one more back edge. They are only estimates, so a few rounds do.
-  for (int round = 0; round < (hasLoops ? 3 : 1); ++round) {
-    for (size_t i = order.size(); i-- > 0;) {
-      findOnExit(order[i], scratch);
-      size_t entry = liveness.firstEntryOf(order[i]);
-      for (const Reg reg : liveness.liveIn(order[i])) {
-        distances_[entry] = std::min(locals[entry].distance + (locals[entry].isUsed ? 0 : scratch[reg]), never - 1);
-        ++entry;
-      }
-    }
-  }
-}
-
-void NextUses::findOnExit(BlockId id, IdVector<Reg, uint32_t>& distances) const {
-  const MachineBlock& block = function_[id];
-  for (const Reg reg : liveness_.liveOut(id)) distances[reg] = never - 1;
-  for (size_t edge = 0; edge < block.successors.size(); ++edge) {
-    const MachineBlock& next = function_[block.successors[edge]];
-    const uint32_t penalty = next.loopDepth < block.loopDepth ? 4 * far
-                             : next.isCold && !block.isCold
-                                 ? 2 * far
-                                 : static_cast<uint32_t>(4 / std::max(block.probabilities[edge], 0.02F)) - 4;
-    const std::span<const Reg> live = liveness_.liveIn(block.successors[edge]);
-    const std::span<const uint32_t> there = onEntry(block.successors[edge]);
-    for (size_t i = 0; i < live.size(); ++i) distances[live[i]] = std::min(distances[live[i]], there[i] + penalty);
-  }
+Pressure measurePressure(const MachineFunction& function, const Liveness& liveness,
+                         const Rematerializations& rematerializations) {
+  return PressureSurvey(function, rematerializations).run(liveness);
 }
 
 }  // namespace irc

@@ -1,4 +1,4 @@
-// Spilling before colouring.
+// Live-range splitting: spilling before colouring. docs/register-allocation.md follows an example through it.
 #pragma once
 
 #include "passes/machine/regalloc/liveness.h"
@@ -11,13 +11,9 @@ enum class Splitting : uint8_t {
   TooLarge,   ///< Its live sets are beyond the budget, for the later steps too.
 };
 
-/// Moves values to memory and back so that at no point are more in registers than there are registers, by Belady's rule
-/// carried over a control-flow graph (Braun and Hack, 2009). A value is stored where it is evicted or where it is
-/// defined, whichever is colder. Each stretch that it then spends in a register becomes a virtual register of its own.
+/// Moves values to memory and back so that at no point are more in registers than there are registers (Braun and Hack,
+/// 2009). Needs a function without spill slots. Afterwards each stretch that a value spends in a register is a virtual
+/// register of its own.
 Splitting splitLiveRanges(MachineFunction& function, Liveness& liveness);
-
-/// Gives a new register to each web of definitions and uses of the registers in `chosen`, and drops a rematerialisable
-/// definition that has no use.
-void renameWebs(MachineFunction& function, const IdSet<Reg>& chosen, Liveness& liveness);
 
 }  // namespace irc

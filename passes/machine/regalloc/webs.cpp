@@ -1,43 +1,24 @@
-// A web is the definitions and uses of a register that reach one another.
-#include "passes/machine/regalloc/splitter.h"
+#include "passes/machine/regalloc/webs.h"
 
 namespace irc {
 namespace {
 
-class Webs {
+/// A web is made of segments, which a union-find joins. A segment runs from a register's entry to a block, or from a
+/// definition, to its next definition or the block's end. Those of entries have the entries' numbers.
+class WebRenamer {
  public:
-  Webs(MachineFunction& function, const IdSet<Reg>& chosen, const Liveness& liveness)
+  WebRenamer(MachineFunction& function, const IdSet<Reg>& chosen, const Liveness& liveness)
       : function_(function), chosen_(chosen), liveness_(liveness), current_(function.registers.size()) {}
 
   void run() {
-    // A part is a register's entry to a block, or a definition. Both walks number them alike.
-    for (uint32_t i = 0; i < liveness_.entryCount(); ++i) parts_.push_back({i});
-    walk([&](Reg&, uint32_t part) { parts_[part].isUsed = true; },
-         [&](Instruction& instruction, uint32_t part, uint32_t before) {
-           parts_.push_back({part});
-           if (function_.infoOf(instruction).has(Effect::Tied) && instruction.regs[1] == instruction.regs[0])
-             join(part, before);
-         },
-         [&](BlockId block) {
-           for (const BlockId next : function_[block].successors)
-             forEachEntry(next, [&](Reg reg, uint32_t part) { join(current_[reg], part); });
-         });
-    for (uint32_t part = 0; part < parts_.size(); ++part) parts_[rootOf(part)].isUsed |= parts_[part].isUsed;
-
-    walk([&](Reg& reg, uint32_t part) { reg = nameOf(part, reg); },
-         [&](Instruction& instruction, uint32_t part, uint32_t) {
-           const bool isDead = !parts_[rootOf(part)].isUsed && function_.isRematerializable(instruction);
-           instruction.regs[0] = isDead ? Reg::None : nameOf(part, instruction.regs[0]);
-         },
-         [&](BlockId block) {
-           std::erase_if(function_[block].code, [&](const Instruction& each) {
-             return function_.infoOf(each).defines && each.regs[0] == Reg::None;
-           });
-         });
+    joinSegments();
+    for (uint32_t segment = 0; segment < segments_.size(); ++segment)
+      segments_[webOf(segment)].isUsed |= segments_[segment].isUsed;
+    rename();
   }
 
  private:
-  struct Part {
+  struct Segment {
     uint32_t parent;
     Reg name = Reg::None;
     bool isUsed = false;
@@ -47,55 +28,98 @@ class Webs {
 
   template <class Visit>
   void forEachEntry(BlockId block, Visit visit) const {
-    auto part = static_cast<uint32_t>(liveness_.firstEntryOf(block));
+    auto segment = static_cast<uint32_t>(liveness_.firstEntryOf(block));
     for (const Reg reg : liveness_.liveIn(block)) {
-      if (isChosen(reg)) visit(reg, part);
-      ++part;
+      if (chosen_.contains(reg)) visit(reg, segment);
+      ++segment;
     }
   }
+  void enter(BlockId block) {
+    forEachEntry(block, [&](Reg reg, uint32_t segment) { current_[reg] = segment; });
+  }
 
-  template <class OnUse, class OnDefinition, class OnEnd>
-  void walk(OnUse onUse, OnDefinition onDefinition, OnEnd onEnd) {
-    auto next = static_cast<uint32_t>(liveness_.entryCount());
+  void joinSegments() {
+    segments_.reserve(liveness_.entryCount() + function_.registers.size());
+    while (segments_.size() < liveness_.entryCount()) addSegment();
     for (const BlockId block : function_.blocks.ids()) {
-      forEachEntry(block, [&](Reg reg, uint32_t part) { current_[reg] = part; });
-      for (Instruction& instruction : function_[block].code) {
-        function_.forEachUse(instruction, [&](Reg& reg, unsigned) {
-          if (isChosen(reg)) onUse(reg, current_[reg]);
+      enter(block);
+      for (const Instruction& instruction : function_[block].code) {
+        function_.forEachUse(instruction, [&](Reg reg, unsigned) {
+          if (isChosen(reg)) segments_[current_[reg]].isUsed = true;
         });
         const Reg defined = function_.definitionOf(instruction);
         if (!isChosen(defined)) continue;
-        onDefinition(instruction, next, current_[defined]);
-        current_[defined] = next++;
+        const uint32_t segment = addSegment();
+        // An update in place keeps one name, so that it needs no copy.
+        const bool isUpdate = function_.infoOf(instruction).has(Effect::Tied) && instruction.regs[1] == defined;
+        if (isUpdate) join(segment, current_[defined]);
+        current_[defined] = segment;
       }
-      onEnd(block);
+      for (const BlockId successor : function_[block].successors)
+        forEachEntry(successor, [&](Reg reg, uint32_t segment) { join(segment, current_[reg]); });
     }
   }
 
-  uint32_t rootOf(uint32_t part) {
-    while (parts_[part].parent != part) part = parts_[part].parent = parts_[parts_[part].parent].parent;
-    return part;
+  /// Meets the definitions in the order in which `joinSegments` numbered them.
+  void rename() {
+    auto nextDefinition = static_cast<uint32_t>(liveness_.entryCount());
+    for (const BlockId block : function_.blocks.ids()) {
+      enter(block);
+      Code& code = function_[block].code;
+      for (Instruction& instruction : code) {
+        function_.forEachUse(instruction, [&](Reg& reg, unsigned) {
+          if (isChosen(reg)) reg = currentNameOf(reg);
+        });
+        const Reg defined = function_.definitionOf(instruction);
+        if (!isChosen(defined)) continue;
+        current_[defined] = nextDefinition++;
+        const bool isDead = !segments_[webOf(current_[defined])].isUsed && function_.isRematerializable(instruction);
+        instruction.regs[0] = isDead ? Reg::None : currentNameOf(defined);
+      }
+      std::erase_if(
+          code, [&](const Instruction& each) { return function_.infoOf(each).defines && each.regs[0] == Reg::None; });
+    }
+    IRC_ASSERT(nextDefinition == segments_.size());
   }
-  void join(uint32_t a, uint32_t b) { parts_[rootOf(a)].parent = rootOf(b); }
 
-  Reg nameOf(uint32_t part, Reg old) {
-    Reg& name = parts_[rootOf(part)].name;
-    if (name == Reg::None) name = function_.addRegister(function_.registers[old].registerClass);
+  uint32_t addSegment() {
+    const auto segment = static_cast<uint32_t>(segments_.size());
+    segments_.push_back({segment});
+    return segment;
+  }
+  /// The segment that stands for the web. Each step halves the path to it.
+  uint32_t webOf(uint32_t segment) {
+    while (segments_[segment].parent != segment) {
+      uint32_t& parent = segments_[segment].parent;
+      parent = segments_[parent].parent;
+      segment = parent;
+    }
+    return segment;
+  }
+  /// The walk goes forward, so hanging the new on the old keeps the trees flat.
+  void join(uint32_t newer, uint32_t older) {
+    const uint32_t web = webOf(older);
+    segments_[webOf(newer)].parent = web;
+  }
+
+  Reg currentNameOf(Reg reg) {
+    Reg& name = segments_[webOf(current_[reg])].name;
+    if (name == Reg::None) name = function_.addRegister(function_.registers[reg].registerClass);
     return name;
   }
 
   MachineFunction& function_;
   const IdSet<Reg>& chosen_;
   const Liveness& liveness_;
-  IdVector<Reg, uint32_t> current_;
-  std::vector<Part> parts_;
+  IdVector<Reg, uint32_t> current_;  ///< The segment that each register is in, as a block is walked.
+  std::vector<Segment> segments_;
 };
 
 }  // namespace
 
 void renameWebs(MachineFunction& function, const IdSet<Reg>& chosen, Liveness& liveness) {
-  liveness.compute(function);
-  Webs(function, chosen, liveness).run();
+  liveness.compute(function, SIZE_MAX, Liveness::SpillSlots::Ignored);
+  WebRenamer(function, chosen, liveness).run();
 }
 
 }  // namespace irc
