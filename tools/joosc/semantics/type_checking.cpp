@@ -280,9 +280,7 @@ class TypeChecker {
   Type typeOf(Expression& expression) {
     switch (expression.kind) {
       case Expression::Literal: return expression.type.is(Type::Named) ? stringType(expression) : expression.type;
-      case Expression::This:
-        if (member_->is(Modifier::Static)) reject(expression.position, "there is no 'this' in static code");
-        return Type::of(class_);
+      case Expression::This: return checkThis(expression);
       case Expression::Name: return checkVariable(expression, false);
       case Expression::Element: return checkElement(expression);
       case Expression::Call: return checkCall(expression);
@@ -296,6 +294,15 @@ class TypeChecker {
       case Expression::Assign: return checkAssignment(expression);
       default: return expression.type;  // The other kinds are made here.
     }
+  }
+
+  /// A name before `this` is that of an enclosing class (JLS 15.8.4), and Joos nests none.
+  Type checkThis(const Expression& self) const {
+    if (member_->is(Modifier::Static)) reject(self.position, "there is no 'this' in static code");
+    if (self.written && self.written->type.declaration != &class_)
+      reject(self.written->name.position, "'{}' does not enclose this code; only '{}.this' can stand here",
+             self.written->name.text, class_.name.text);
+    return Type::of(class_);
   }
 
   Type stringType(const Expression& literal) const {

@@ -88,7 +88,7 @@ constexpr bool isComparison(Operator op) { return op >= Operator::Equal && op <=
 struct Expression {
   enum Kind : uint8_t {
     Literal,
-    This,
+    This,         ///< `this`, or `written.this`
     Name,         ///< `name`, or `left.name`. Disambiguation turns it into one of the next four.
     Local,        ///< `variable`
     FieldOf,      ///< `left.field`

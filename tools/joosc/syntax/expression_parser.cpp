@@ -144,7 +144,7 @@ class ExpressionParser {
   Expression* primary() {
     const Token& token = tokens_.peek();
     switch (token.kind) {
-      case Token::Identifier: return nameOrCall(nullptr);
+      case Token::Identifier: return isQualifiedThis() ? qualifiedThis() : nameOrCall(nullptr);
       case Token::Integer: return integer(false);
       case Token::Character: return character();
       case Token::String: return literal(Type::Named, Constant{.text = literalText(token)});
@@ -153,15 +153,31 @@ class ExpressionParser {
     if (token.is("true") || token.is("false")) return literal(Type::Boolean, Constant{token.is("true")});
     if (token.is("null")) return literal(Type::Null, std::nullopt);
     if (token.is("new")) return creation();
-    if (tokens_.accept("this")) {
-      if (tokens_.peek().is("(")) reject(token.position, "a constructor cannot call another in Joos");
-      return make(Expression::This, token);
-    }
+    if (token.is("this")) return self();
     if (!tokens_.accept("(")) tokens_.expected("an expression");
     Expression* inner = expression();
     tokens_.expect(")");
     inner->isParenthesised = true;
     return inner;
+  }
+
+  Expression* self() {
+    const Token& keyword = tokens_.advance();
+    if (tokens_.peek().is("(")) reject(keyword.position, "a constructor cannot call another in Joos");
+    return make(Expression::This, keyword);
+  }
+
+  bool isQualifiedThis() const {
+    const size_t end = tokens_.skipName(0);
+    return tokens_.peek(end).is(".") && tokens_.peek(end + 1).is("this");
+  }
+
+  Expression* qualifiedThis() {
+    TypeUse* type = keep(tokens_.namedType());
+    tokens_.expect(".");
+    Expression* node = self();
+    node->written = type;
+    return node;
   }
 
   Expression* literal(Type::Base type, std::optional<Constant> value) {

@@ -61,7 +61,7 @@ Identifier TokenStream::identifier() {
 QualifiedName TokenStream::qualifiedName() {
   Identifier first = identifier();
   QualifiedName name{std::string(first.text), first.position};
-  while (!peek(1).is("*") && accept(".")) {
+  while (!peek(1).is("*") && !peek(1).is("this") && accept(".")) {
     Identifier part = identifier();
     name.text.append(".").append(part.text);
     name.position.length = part.position.offset + part.position.length - name.position.offset;
