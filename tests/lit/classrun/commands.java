@@ -117,3 +117,15 @@ class Nothing {}
 // RUN:   classrun $words 2>&1; echo "status $?"; done | FileCheck %s --check-prefix=USAGE
 // USAGE: unknown mode 'fast'; the modes are method, trace and interpret
 // USAGE-COUNT-6: status 2
+
+// A class that is never used takes no memory, and one that is too large to initialise early still works.
+// RUN: for mode in interpret method trace; do python3 -c "import os, sys; print(os.wait4(os.spawnvp(os.P_NOWAIT, 'classrun', sys.argv[1:]), 0)[2].ru_maxrss < 300000)" classrun --mode=$mode -cp classes demo.Lazy; done | tr '\n' ' ' | FileCheck %s --check-prefix=LAZY
+// LAZY-COUNT-3: 1000000 True
+class Lazy {
+  static class Unused { static byte[] table = new byte[500000000]; }
+  static class Used { static final int[] table = new int[1000000]; }
+
+  public static void main(String[] words) {
+    System.out.println(words.length > 0 ? Unused.table.length : Used.table.length);
+  }
+}

@@ -139,7 +139,9 @@ void Loader::prepareInitialisation(const Class& used) {
 
 bool Loader::mayNeedInitialising(const Class& used, const Class& user) {
   prepareInitialisation(used);
-  return used.state && !initialises(user, used) && !initialises(*program_.mainClass, used);
+  // A superclass is no exception: its initialiser may have initialised `user` and failed afterwards. If that of the
+  // main class or of one above it fails, nothing runs any more.
+  return used.state && &user != &used && !initialises(*program_.mainClass, used);
 }
 
 const Method& Loader::methodOf(const Class& owner, const Member& declaration) {
@@ -250,6 +252,12 @@ Exceptions exceptionsCaughtAs(std::string_view className) {
       {"java/lang/IllegalArgumentException", NumberFormat},
       {"java/lang/RuntimeException", RuntimeExceptions},
       {"java/lang/Exception", RuntimeExceptions},
+      {"java/lang/OutOfMemoryError", OutOfMemory},
+      {"java/lang/VirtualMachineError", OutOfMemory},
+      {"java/lang/ExceptionInInitializerError", InitialiserFailed},
+      {"java/lang/NoClassDefFoundError", NoClassDefinition},
+      {"java/lang/LinkageError", LinkageErrors},
+      {"java/lang/Error", Errors},
       {"java/lang/Throwable", AnyException},
   };
   for (const auto& [name, exceptions] : classes)

@@ -37,7 +37,7 @@ class Loader {
   const Field& field(const MemberReference& reference);
   const Field& stringConstant(const std::string& text);
   const std::string& referenceType(std::string descriptor);
-  /// Whether code of the class `user` can run before the initialisation of `used` has begun.
+  /// Whether code of the class `user` can run before the initialisation of `used` has begun, or after it has failed.
   bool mayNeedInitialising(const Class& used, const Class& user);
 
  private:

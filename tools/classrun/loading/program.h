@@ -64,7 +64,9 @@ enum Exceptions : uint32_t {
   OutOfMemory = 32,
   InitialiserFailed = 64,
   NoClassDefinition = 128,
-  AnyException = 255,
+  LinkageErrors = InitialiserFailed | NoClassDefinition,
+  Errors = OutOfMemory | LinkageErrors,
+  AnyException = RuntimeExceptions | Errors,
 };
 
 struct Class;

@@ -9,6 +9,8 @@
 #include <csignal>
 #include <cstdio>
 #include <map>
+#include <optional>
+#include <utility>
 
 #include "loading/loader.h"
 #include "running/text.h"
@@ -26,6 +28,8 @@ constexpr rlim_t machineStackBytes = rlim_t{64} << 20;
 constexpr size_t bytesBetweenCollections = size_t{8} << 20;
 /// One row that is still in use keeps this much of its matrix from the collector.
 constexpr size_t maxBytesOfRows = size_t{1} << 20;
+/// All that classes may allocate ahead of a first use that may never come.
+constexpr size_t maxEarlyBytes = size_t{1} << 20;
 
 struct Runtime {
   const Program* program = nullptr;
@@ -33,6 +37,7 @@ struct Runtime {
   Slot* statics = nullptr;
   std::map<std::string_view, String> constants;
   std::deque<String> arguments;
+  std::optional<size_t> allowance;  ///< What may still be allocated, while an initialiser runs early.
   std::function<void(int)> end;
   InitialiserRunner runInitialiser;
   std::function<std::span<Slot>()> liveSlots;
@@ -100,7 +105,11 @@ size_t sizeOf(int32_t length, int32_t elementBytes) {
 /// Makes some equal arrays end to end, which the collector frees together, and gives the first.
 Array* allocate(int32_t length, int32_t elementBytes, size_t count) {
   const size_t size = sizeOf(length, elementBytes);
-  auto* first = static_cast<Array*>((elementBytes == 0 ? GC_malloc : GC_malloc_atomic)(size * count));
+  Array* first = nullptr;
+  if (size * count <= runtime.allowance.value_or(SIZE_MAX)) {
+    first = static_cast<Array*>((elementBytes == 0 ? GC_malloc : GC_malloc_atomic)(size * count));
+    if (runtime.allowance) *runtime.allowance -= size * count;
+  }
   if (!first) raiseException(OutOfMemory, "Java heap space");
   for (Array* array = first; first && count-- != 0; array += size / sizeof(Array)) {
     array->length = length;
@@ -184,7 +193,8 @@ ClassState stateOf(const Class& type) {
 
 int32_t initialise(uint32_t classIndex) {
   const Class& type = runtime.program->classes[classIndex];
-  if (stateOf(type) == ClassState::Failed) raiseException(NoClassDefinition, "Could not initialize class");
+  if (stateOf(type) == ClassState::Failed)
+    raiseException(NoClassDefinition, "Could not initialize class ", static_cast<int32_t>(classIndex));
   if (stateOf(type) != ClassState::Untouched) return stateOf(type) != ClassState::Failed;
   setState(type, ClassState::Running);
   const bool isDone =
@@ -200,11 +210,17 @@ int32_t initialise(uint32_t classIndex) {
 }
 
 void initialiseSelfContainedClasses() {
+  size_t allowance = maxEarlyBytes;
   // A class is loaded before those above it.
   for (size_t index = runtime.program->classes.size(); index-- > 0;) {
     const Class& type = runtime.program->classes[index];
-    if (stateOf(type) != ClassState::Untouched || !isSelfContained(type) || initialise(type.index)) continue;
-    // It must fail where the program first uses it.
+    if (stateOf(type) != ClassState::Untouched || !isSelfContained(type)) continue;
+    // The main class is the only one that is certain to be used.
+    if (&type != runtime.program->mainClass) runtime.allowance = allowance;
+    const bool isDone = initialise(type.index);
+    allowance = std::exchange(runtime.allowance, std::nullopt).value_or(allowance);
+    if (isDone) continue;
+    // It must run, and perhaps fail, where the program first uses it.
     pending = nullptr;
     setState(type, ClassState::Untouched);
     for (const Field& field : runtime.program->fields)
@@ -286,9 +302,10 @@ void endWithStatus(int32_t status) {
 void endByException() {
   std::string report;
   for (const Throwable* next = pending; next; next = next->cause) {
+    std::string message = fmt::format(fmt::runtime(next->format), next->numbers[0], next->numbers[1]);
+    if (next->kind == NoClassDefinition) message += javaName(runtime.program->classes[next->numbers[0]].file.name);
     report += fmt::format("{}java.lang.{}{}{}\n", next == pending ? "" : "Caused by: ", nameOf(next->kind),
-                          *next->format ? ": " : "",
-                          fmt::format(fmt::runtime(next->format), next->numbers[0], next->numbers[1]));
+                          message.empty() ? "" : ": ", message);
     if (next->site != noSite) report += describeSite(next->site);
   }
   printUncaught(report);

@@ -48,7 +48,7 @@ struct Throwable {
   Exceptions kind;
   uint32_t site;
   const char* format;  ///< Of the message, which may hold the two numbers.
-  int32_t numbers[2];
+  int32_t numbers[2];  ///< For `NoClassDefinition`, the first is the index of the class.
   const Throwable* cause;
 };
 
@@ -82,7 +82,8 @@ ClassState stateOf(const Class& type);
 /// Runs the initialiser of a class, by its index, unless that has begun. It gives 0 if it raises an exception.
 int32_t initialise(uint32_t classIndex);
 /// Initialises the classes for which nobody could tell that it was early, as their initialisers only compute their own
-/// fields. Compiled code then needs no checks for them, and knows their final fields.
+/// fields, without a loop and in little memory. Compiled code then needs no checks for them, and knows their final
+/// fields.
 void initialiseSelfContainedClasses();
 
 /// `elementBytes` is 0 for references. These give a real null pointer if they raise an exception.
