@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 #include <llvm/IR/DataLayout.h>
 #include <llvm/IR/GlobalAlias.h>
-#include <llvm/IR/InlineAsm.h>
 
 #include "function_translator.h"
 
@@ -127,10 +126,11 @@ Attribute promisesOf(const llvm::CallInst& call) {
 
 bool isSquareRoot(const llvm::CallInst& call) {
   const llvm::Function* callee = call.getCalledFunction();
-  if (!callee || !callee->isDeclaration() || call.isNoBuiltin() || call.isMustTailCall()) return false;
+  if (!callee || !callee->isDeclaration() || call.isMustTailCall()) return false;
   if (call.arg_size() != 1 || call.getArgOperand(0)->getType() != call.getType()) return false;
   return callee->getName() == (call.getType()->isFloatTy() ? "sqrtf" : "sqrt") &&
-         Layout::scalarOf(call.getType()).isFloat();
+         Layout::scalarOf(call.getType()).isFloat() && !call.isNoBuiltin() &&
+         !forbidsBuiltin(*call.getFunction(), callee->getName());
 }
 
 }  // namespace
@@ -284,40 +284,6 @@ void FunctionTranslator::translateReturn(const llvm::ReturnInst& exit) {
     results = pack(exit.getReturnValue(), resultConventionOf(globals_, function_));
   values_.endBlock();
   if (!hasReturned) values_.emit().ret({results.begin(), results.end()});
-}
-
-/// Assembly without instructions only hides things from the optimiser: each output is the input that is tied to it.
-void FunctionTranslator::translateEmptyAssembly(const llvm::CallInst& call) {
-  const auto* assembly = llvm::cast<llvm::InlineAsm>(call.getCalledOperand());
-  if (!llvm::StringRef(assembly->getAsmString()).trim().empty()) refuse("inline assembly");
-  const Parts parts = layout_.partsOf(call.getType());
-  if (parts.size() > 1 && !call.getType()->isStructTy())
-    refuse(fmt::format("inline assembly that gives a {}", spell(call.getType())));
-  Exprs outputs;
-  for (const Part& part : parts) outputs.push_back(builder_.constant(held(part.type), 0));
-
-  const llvm::InlineAsm::ConstraintInfoVector constraints = assembly->ParseConstraints();
-  const auto isResult = [](const auto& each) { return each.Type == llvm::InlineAsm::isOutput && !each.isIndirect; };
-  bool clobbersMemory = false;
-  Exprs inputs(constraints.size(), Expr::None);
-  for (unsigned i = 0, argument = 0; i < constraints.size(); ++i) {
-    clobbersMemory |= llvm::is_contained(constraints[i].Codes, "{memory}");
-    if (constraints[i].hasArg()) inputs[i] = values_.takeLeaf(call.getArgOperand(argument++));
-  }
-  values_.willHaveEffect();
-  for (size_t i = 0, output = 0; i < constraints.size(); ++i) {
-    const Expr tied = constraints[i].hasMatchingInput() ? inputs[constraints[i].MatchingInput] : Expr::None;
-    if (!isResult(constraints[i])) {
-      if (constraints[i].Type == llvm::InlineAsm::isOutput && tied != Expr::None) values_.emit().store(inputs[i], tied);
-      continue;
-    }
-    if (tied != Expr::None && builder_.typeOf(tied).isFloat() != parts[output].type.isFloat())
-      refuse("inline assembly that ties a float to an integer");
-    if (tied != Expr::None) outputs[output] = values_.resize(tied, held(parts[output].type));
-    ++output;
-  }
-  if (clobbersMemory) values_.emit().statement(Op::Fence);
-  if (!outputs.empty()) values_.defineParts(outputs);
 }
 
 /// Only a negative argument needs the library, which then sets `errno`.

@@ -20,6 +20,9 @@ SymbolAttribute attributesOf(const llvm::Function& function, const llvm::GlobalV
       definition.hasAvailableExternallyLinkage() ? SymbolAttribute::Local : linkageOf(definition);
   if (function.isVarArg()) attributes |= SymbolAttribute::Variadic;
   if (function.hasFnAttribute(llvm::Attribute::Cold)) attributes |= SymbolAttribute::Cold;
+  // These are the only functions of the library that irc's optimiser knows.
+  for (const char* name : {"memcpy", "memmove", "memset"})
+    if (forbidsBuiltin(function, name)) attributes |= SymbolAttribute::NoBuiltin;
   if (function.hasFnAttribute(llvm::Attribute::NoInline)) return attributes | SymbolAttribute::NoInline;
   if (function.hasFnAttribute(llvm::Attribute::AlwaysInline)) return attributes | SymbolAttribute::AlwaysInline;
   return function.hasFnAttribute(llvm::Attribute::InlineHint) ? attributes | SymbolAttribute::Inline : attributes;
@@ -59,10 +62,26 @@ void FunctionTranslator::translate() {
   declareParameters();
   declareLocals();
   planBlocks();
+  clearUnwrittenVariables();
   for (size_t i = 0; i < order_.size(); ++i) {
     next_ = i + 1 < order_.size() ? order_[i + 1] : nullptr;
     translateBlock(order_[i]);
   }
+}
+
+/// irc warns of a temp that is never written. Here that is the C compiler's to say, who knows the source.
+void FunctionTranslator::clearUnwrittenVariables() {
+  std::vector<bool> isWritten(variables_.size());
+  for (const auto& [address, index] : variableIndices_) {
+    for (const llvm::Use& use : address->uses()) {
+      const auto* user = llvm::cast<llvm::Instruction>(use.getUser());
+      const bool writes = isa<llvm::StoreInst>(user) || (isa<llvm::MemIntrinsic>(user) && use.getOperandNo() == 0);
+      if (writes && entries_.contains(user->getParent())) isWritten[index] = true;
+    }
+  }
+  for (size_t i = 0; i < variables_.size(); ++i)
+    if (variables_[i].isRead && !isWritten[i])
+      values_.assign(variables_[i].temp, builder_.constant(variables_[i].type, 0));
 }
 
 bool FunctionTranslator::isForwarder(Block block) const {
@@ -253,7 +272,11 @@ void FunctionTranslator::copyPhis(Block to) {
   llvm::SmallVector<Move> moves;
   for (const llvm::PHINode& phi : to->phis()) {
     const llvm::Value* incoming = phi.getIncomingValueForBlock(block_);
-    if (isa<llvm::UndefValue>(incoming)) continue;
+    // Some edge must write the temp.
+    const auto isDefined = [&](const llvm::Use& each) {
+      return !isa<llvm::UndefValue>(each) && entries_.contains(phi.getIncomingBlock(each));
+    };
+    if (isa<llvm::UndefValue>(incoming) && llvm::any_of(phi.incoming_values(), isDefined)) continue;
     const Exprs parts = values_.takeParts(incoming);
     const uint64_t reads = values_.takeFootprint().temps;
     for (const auto [temp, part] : llvm::zip(incomingTempsOf(phi), parts)) moves.push_back({temp, part, reads});

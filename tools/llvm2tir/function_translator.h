@@ -45,6 +45,7 @@ class FunctionTranslator {
 
   // control_flow.cpp
   void planBlocks();
+  void clearUnwrittenVariables();
   bool isForwarder(Block block) const;
   bool isJunction(Block block) const;
   Block destinationOf(Block from, Block to) const;
@@ -105,21 +106,41 @@ class FunctionTranslator {
   void finishCall(const llvm::CallInst& call, Expr callee, const std::vector<Argument>& arguments,
                   const CallOptions& options, const Convention& result);
   void translateReturn(const llvm::ReturnInst& exit);
-  void translateEmptyAssembly(const llvm::CallInst& call);
   void translateSquareRoot(const llvm::CallInst& call);
   /// Calls the function of libm for the type of the first argument.
   Expr callLibm(llvm::StringRef name, Type result, const std::vector<Argument>& arguments,
                 Attribute attributes = Attribute::Pure);
 
+  // assembly.cpp
+  void translateEmptyAssembly(const llvm::CallInst& call);
+  /// Makes the optimiser take a value for used, and any object that it points to for known outside the function.
+  void expose(Expr value);
+  /// A leaf with the same value, of which the optimiser knows nothing.
+  Expr conceal(Expr value);
+
+  // inline_blocks.cpp
+  void translateInlineBlockOperation(const llvm::MemIntrinsic& operation);
+
   // intrinsics.cpp
   void translateIntrinsic(const llvm::IntrinsicInst& call);
+  void translateTrap(const llvm::IntrinsicInst& call);
   bool translateIntegerIntrinsic(const llvm::IntrinsicInst& call);
-  bool translateFloatIntrinsic(const llvm::IntrinsicInst& call);
   void translateCheckedArithmetic(const llvm::BinaryOpIntrinsic& call);
+  Expr signedLimit(Expr value);
+  Expr saturatingShift(Expr value, Expr count, bool isSigned);
   Expr funnelShift(const llvm::IntrinsicInst& call);
   Expr reverseBits(Expr value);
-  Expr testFloatClass(Expr value, unsigned classes);
   Expr chooseBy(Op test, Expr left, Expr right);
+
+  // float_intrinsics.cpp
+  bool translateFloatIntrinsic(const llvm::IntrinsicInst& call);
+  Expr floatIntrinsic(const llvm::IntrinsicInst& call);
+  /// `minnum`, `maxnum`, `minimum` or `maximum` of two leaves.
+  Expr floatExtreme(llvm::Intrinsic::ID id, Expr left, Expr right, llvm::FastMathFlags flags = {});
+  Expr roundToInteger(llvm::StringRef stem, Expr value, Type type);
+  Expr clampedToInt(Expr value);
+  Expr integerPower(Expr base, const llvm::Value* exponent);
+  Expr testFloatClass(Expr value, unsigned classes);
 
   Expr apply(Op op, Expr left, Expr right) { return builder_.binary(op, left, right); }
   Expr apply(Op op, Expr left, int64_t right) { return apply(op, left, values_.like(left, right)); }
@@ -134,6 +155,7 @@ class FunctionTranslator {
   llvm::DenseMap<const llvm::Value*, size_t> variableIndices_;  ///< By each address of the variable.
   llvm::DenseSet<const llvm::Instruction*> adoptedStores_;      ///< Of parameters that are their variables' temps.
   bool keepsLifetimes_ = true;
+  SlotId exposed_ = SlotId::None;  ///< Where `expose` stores.
 
   std::vector<Block> order_;                 ///< The blocks that get code.
   llvm::DenseMap<Block, unsigned> entries_;  ///< The number of edges into each of them.

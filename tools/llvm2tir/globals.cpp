@@ -156,6 +156,10 @@ SymbolAttribute linkageOf(const llvm::GlobalValue& global) {
   return attributes;
 }
 
+bool forbidsBuiltin(const llvm::Function& function, llvm::StringRef name) {
+  return function.hasFnAttribute("no-builtins") || function.hasFnAttribute(("no-builtin-" + name).str());
+}
+
 bool isRelativeTable(const llvm::GlobalVariable& variable) {
   const auto* entries = variable.hasLocalLinkage() ? dyn_cast<llvm::ConstantArray>(variable.getInitializer()) : nullptr;
   const auto readsRelative = [](const llvm::User* user) {
@@ -182,7 +186,9 @@ SymbolId Globals::symbolOf(const llvm::GlobalValue& global) {
   if (const auto known = symbols_.find(&global); known != symbols_.end()) return known->second;
   if (global.getAddressSpace() != 0) layout.partsOf(global.getType());
   const llvm::StringRef name = llvm::GlobalValue::dropLLVMManglingEscape(global.getName());
-  const SymbolId symbol = name.empty() ? unusedSymbol("unnamed") : module.symbol(name);
+  const bool hidesLibrary = global.hasLocalLinkage() && name == breakpointFunction;
+  const SymbolId symbol =
+      name.empty() || hidesLibrary ? unusedSymbol(name.empty() ? "unnamed" : name.str()) : module.symbol(name);
   if (global.isDeclarationForLinker() && linkageOf(global) != SymbolAttribute::None)
     module.declare(symbol, linkageOf(global));
   return symbols_[&global] = symbol;

@@ -1,6 +1,8 @@
 // What the functions of one module share: symbols, data, and the layout of types.
 #pragma once
 
+#include <llvm/ADT/StringRef.h>
+
 #include <optional>
 
 #include "alias_classes.h"
@@ -56,6 +58,12 @@ class Globals {
 };
 
 SymbolAttribute linkageOf(const llvm::GlobalValue& global);
+
+/// Whether the function was compiled with `-fno-builtin`, for all of the C library or for one name.
+bool forbidsBuiltin(const llvm::Function& function, llvm::StringRef name);
+
+/// What `llvm.debugtrap` calls.
+inline constexpr llvm::StringRef breakpointFunction = "raise";
 
 /// Whether this is a table of 32-bit distances that only `llvm.load.relative` reads. The IR has no such relocation, so
 /// the table is written with whole addresses.

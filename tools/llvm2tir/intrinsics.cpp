@@ -1,4 +1,4 @@
-// The intrinsics that clang and LLVM's optimiser make of C.
+// The intrinsics that clang and LLVM's optimiser make of C, but for those on floats.
 #include <fmt/core.h>
 #include <llvm/IR/GlobalVariable.h>
 
@@ -9,16 +9,7 @@ namespace {
 
 namespace Id = llvm::Intrinsic;
 
-/// Intrinsics that libm has under the same name.
-constexpr Id::ID libmIntrinsics[] = {Id::floor,     Id::ceil,  Id::trunc,  Id::round,  Id::roundeven, Id::rint,
-                                     Id::nearbyint, Id::lrint, Id::llrint, Id::lround, Id::llround,   Id::fma,
-                                     Id::pow,       Id::ldexp, Id::exp,    Id::exp2,   Id::exp10,     Id::log,
-                                     Id::log2,      Id::log10, Id::sin,    Id::cos,    Id::tan,       Id::asin,
-                                     Id::acos,      Id::atan,  Id::sinh,   Id::cosh,   Id::tanh};
-
 bool isSet(const llvm::Value* flag) { return !llvm::cast<llvm::Constant>(flag)->isNullValue(); }
-
-Type bitsOfFloat(Type type) { return Type::integer(type.bits()); }
 
 /// Whether the argument of `llvm.expect` is likely not to be zero.
 Attribute hintOf(const llvm::IntrinsicInst& expectation) {
@@ -35,7 +26,10 @@ Attribute hintOf(const llvm::IntrinsicInst& expectation) {
 }  // namespace
 
 void FunctionTranslator::translateIntrinsic(const llvm::IntrinsicInst& call) {
-  if (const auto* operation = llvm::dyn_cast<llvm::MemIntrinsic>(&call)) return translateBlockOperation(*operation);
+  if (const auto* operation = llvm::dyn_cast<llvm::MemIntrinsic>(&call)) {
+    const bool isInline = llvm::isa<llvm::MemCpyInlineInst, llvm::MemSetInlineInst>(call);
+    return isInline ? translateInlineBlockOperation(*operation) : translateBlockOperation(*operation);
+  }
   if (const auto* checked = llvm::dyn_cast<llvm::BinaryOpIntrinsic>(&call)) return translateCheckedArithmetic(*checked);
   const auto argument = [&](unsigned i) { return values_.take(call.getArgOperand(i)); };
   const auto statement = [&](Op op, std::initializer_list<Expr> operands) {
@@ -49,9 +43,9 @@ void FunctionTranslator::translateIntrinsic(const llvm::IntrinsicInst& call) {
     case Id::experimental_noalias_scope_decl:
     case Id::invariant_start:
     case Id::invariant_end:
-    case Id::sideeffect:
     case Id::vaend:
     case Id::var_annotation: return;
+    case Id::sideeffect: values_.willHaveEffect(); return expose(builder_.constant(I8, 0));
     case Id::annotation:
     case Id::arithmetic_fence:
     case Id::launder_invariant_group:
@@ -71,7 +65,7 @@ void FunctionTranslator::translateIntrinsic(const llvm::IntrinsicInst& call) {
     case Id::lifetime_end: return translateLifetime(call);
     case Id::trap:
     case Id::debugtrap:
-    case Id::ubsantrap: return statement(Op::Trap, {});
+    case Id::ubsantrap: return translateTrap(call);
     case Id::vastart: return statement(Op::VaStart, {argument(0)});
     case Id::vacopy:
       return statement(Op::Copy, {argument(0), argument(1), builder_.constant(Word, globals_.vaListSize())});
@@ -95,6 +89,25 @@ void FunctionTranslator::translateIntrinsic(const llvm::IntrinsicInst& call) {
   refuse(fmt::format("the intrinsic {}", call.getCalledFunction()->getName().str()));
 }
 
+/// A program goes on after `llvm.debugtrap` if a handler or a debugger lets it, so that is no `TRAP`.
+void FunctionTranslator::translateTrap(const llvm::IntrinsicInst& call) {
+  constexpr int sigtrap = 5;  // The same on every target.
+  const bool isBreakpoint = call.getIntrinsicID() == Id::debugtrap;
+  const auto callFunction = [&](llvm::StringRef name, const std::vector<Argument>& arguments) {
+    // The module's own declaration may have another signature, which only an indirect call allows.
+    const Expr callee = values_.keep(builder_.name(globals_.module.symbol(name)));
+    values_.emit().callStatement({}, callee, arguments, {Attribute::Unlikely});
+  };
+  std::vector<Argument> arguments;
+  for (const llvm::Use& kind : call.args()) arguments.emplace_back(values_.resize(values_.take(kind), I32));
+  values_.willHaveEffect();
+  if (const llvm::StringRef handler = call.getFnAttr("trap-func-name").getValueAsString(); !handler.empty())
+    callFunction(handler, arguments);
+  else if (isBreakpoint)
+    callFunction(breakpointFunction, {builder_.constant(I32, sigtrap)});
+  if (!isBreakpoint) values_.emit().statement(Op::Trap);
+}
+
 bool FunctionTranslator::translateIntegerIntrinsic(const llvm::IntrinsicInst& call) {
   const auto exact = [&](unsigned i) {
     return Layout::isWide(call.getType()) ? values_.take(call.getArgOperand(i))
@@ -112,7 +125,8 @@ bool FunctionTranslator::translateIntegerIntrinsic(const llvm::IntrinsicInst& ca
     const Expr left = leaf(0);
     const Expr right = leaf(1);
     const Expr order = apply(Op::Sub, apply(greater, left, right), apply(less, left, right));
-    return values_.resize(order, layout_.partsOf(call.getType())[0].type, /*isSigned=*/true);
+    if (Layout::isWide(call.getType())) refuse(fmt::format("a comparison that gives an {}", spell(call.getType())));
+    return values_.resize(order, Layout::scalarOf(call.getType()), /*isSigned=*/true);
   };
   const auto count = [&](Op op) {
     return builder_.unary(op, exact(0), isSet(call.getArgOperand(1)) ? Attribute::Safe : Attribute::None);
@@ -132,6 +146,11 @@ bool FunctionTranslator::translateIntegerIntrinsic(const llvm::IntrinsicInst& ca
       case Id::bitreverse: return reverseBits(leaf(0));
       case Id::fshl:
       case Id::fshr: return funnelShift(call);
+      case Id::sshl_sat:
+      case Id::ushl_sat: {
+        const Expr value = leaf(0);
+        return saturatingShift(value, leaf(1), call.getIntrinsicID() == Id::sshl_sat);
+      }
       case Id::abs: {
         const Expr value = leaf(0);
         return builder_.select(apply(Op::Lt, value, 0), builder_.unary(Op::Neg, value), value);
@@ -139,58 +158,6 @@ bool FunctionTranslator::translateIntegerIntrinsic(const llvm::IntrinsicInst& ca
       default: return Expr::None;
     }
   };
-  const Expr result = evaluate();
-  if (result != Expr::None) defineExact(result);
-  return result != Expr::None;
-}
-
-bool FunctionTranslator::translateFloatIntrinsic(const llvm::IntrinsicInst& call) {
-  const Type type = Layout::scalarOf(call.getType());
-  const auto argument = [&](unsigned i) { return values_.take(call.getArgOperand(i)); };
-  const auto library = [&](llvm::StringRef name) {
-    std::vector<Argument> arguments;
-    for (const llvm::Use& each : call.args()) arguments.emplace_back(values_.take(each));
-    return callLibm(name, type, arguments);
-  };
-  const auto evaluate = [&]() {
-    const Id::ID id = call.getIntrinsicID();
-    if (llvm::is_contained(libmIntrinsics, id)) return library(Id::getBaseName(id).drop_front(sizeof "llvm"));
-    switch (id) {
-      case Id::canonicalize: return argument(0);
-      case Id::minnum: return library("fmin");
-      case Id::maxnum: return library("fmax");
-      case Id::fptosi_sat: return type.isVoid() ? Expr::None : builder_.convert(Op::FToI, type, argument(0));
-      case Id::fptoui_sat: return type.isVoid() ? Expr::None : builder_.convert(Op::FToU, type, argument(0));
-      case Id::fmuladd: {
-        const std::array operands{argument(0), argument(1), argument(2)};
-        return apply(Op::Add, apply(Op::Mul, operands[0], operands[1]), operands[2]);
-      }
-      case Id::powi: {
-        const Expr base = argument(0);
-        return callLibm("pow", type, {base, builder_.convert(Op::IToF, type, argument(1))});
-      }
-      case Id::copysign: {
-        const std::array operands{argument(0), argument(1)};
-        const int64_t magnitude = llvm::maxIntN(type.bits());
-        const Expr size = apply(Op::And, reinterpret(operands[0], bitsOfFloat(type)), magnitude);
-        const Expr sign = apply(Op::And, reinterpret(operands[1], bitsOfFloat(type)), ~magnitude);
-        return reinterpret(apply(Op::Or, size, sign), type);
-      }
-      case Id::is_fpclass: {
-        const uint64_t classes = llvm::cast<llvm::ConstantInt>(call.getArgOperand(1))->getZExtValue();
-        return testFloatClass(argument(0), classes);
-      }
-      default: return Expr::None;
-    }
-  };
-  if (call.getIntrinsicID() == Id::frexp) {
-    const Expr value = argument(0);
-    const Expr exponent = builder_.slot(builder_.addSlot(4, 4, "exponent"));
-    const Expr fraction = callLibm("frexp", builder_.typeOf(value), {value, exponent}, Attribute::None);
-    values_.defineParts(
-        {fraction, values_.resize(builder_.load(I32, exponent), layout_.partsOf(call.getType())[1].type, true)});
-    return true;
-  }
   const Expr result = evaluate();
   if (result != Expr::None) defineExact(result);
   return result != Expr::None;
@@ -215,13 +182,7 @@ void FunctionTranslator::translateCheckedArithmetic(const llvm::BinaryOpIntrinsi
   const bool isWide = Layout::isWide(call.getLHS()->getType());
   if (llvm::isa<llvm::SaturatingInst>(call)) {
     if (isWide) refuse(fmt::format("saturating arithmetic on the type {}", spell(call.getType())));
-    const auto limit = [&](const llvm::APInt& value) {
-      return values_.resize(values_.integer(value), builder_.typeOf(left));
-    };
-    const Expr extreme = !isSigned
-                             ? values_.like(left, op == Op::Add ? -1 : 0)
-                             : builder_.select(apply(Op::Lt, left, 0), limit(llvm::APInt::getSignedMinValue(bits)),
-                                               limit(llvm::APInt::getSignedMaxValue(bits)));
+    const Expr extreme = isSigned ? signedLimit(left) : values_.like(left, op == Op::Add ? -1 : 0);
     return defineExact(builder_.select(overflows, extreme, result));
   }
   if (!isWide) return values_.defineParts({values_.resize(result, held(builder_.typeOf(left))), overflows});
@@ -233,6 +194,20 @@ void FunctionTranslator::translateCheckedArithmetic(const llvm::BinaryOpIntrinsi
   const Type top = Type::integer(bits - 64);
   const Expr high = values_.resize(values_.resize(apply(Op::RShift, result, 64), top), held(top));
   values_.defineParts({values_.resize(result, I64), high, overflows});
+}
+
+/// The least number of a leaf's type if the leaf is negative, and otherwise the greatest.
+Expr FunctionTranslator::signedLimit(Expr value) {
+  const Type type = builder_.typeOf(value);
+  const auto limit = [&](const llvm::APInt& number) { return values_.resize(values_.integer(number), type); };
+  return builder_.select(apply(Op::Lt, value, 0), limit(llvm::APInt::getSignedMinValue(type.bits())),
+                         limit(llvm::APInt::getSignedMaxValue(type.bits())));
+}
+
+Expr FunctionTranslator::saturatingShift(Expr value, Expr count, bool isSigned) {
+  const Expr shifted = values_.keep(apply(Op::LShift, value, count));
+  const Expr fits = apply(Op::Eq, apply(isSigned ? Op::ARShift : Op::RShift, shifted, count), value);
+  return builder_.select(fits, shifted, isSigned ? signedLimit(value) : values_.like(value, -1));
 }
 
 Expr FunctionTranslator::chooseBy(Op test, Expr left, Expr right) {
@@ -271,35 +246,6 @@ Expr FunctionTranslator::reverseBits(Expr value) {
                   apply(Op::And, apply(Op::RShift, value, distance), mask()));
   }
   return values_.resize(bits == type.bits() ? value : apply(Op::RShift, value, bits - type.bits()), type);
-}
-
-/// Each class is a range of the bits, and neighbouring classes are tested together.
-Expr FunctionTranslator::testFloatClass(Expr value, unsigned classes) {
-  const Type type = builder_.typeOf(value);
-  const uint64_t sign = uint64_t{1} << (type.bits() - 1);
-  const uint64_t normal = uint64_t{1} << (type == F32 ? 23 : 52);
-  const uint64_t infinity = sign - normal;
-  const std::array<uint64_t, 7> starts{0, 1, normal, infinity, infinity + 1, infinity + normal / 2, sign};
-  const std::array<unsigned, 6> positive{llvm::fcPosZero, llvm::fcPosSubnormal, llvm::fcPosNormal,
-                                         llvm::fcPosInf,  llvm::fcSNan,         llvm::fcQNan};
-  const std::array<unsigned, 6> negative{llvm::fcNegZero, llvm::fcNegSubnormal, llvm::fcNegNormal,
-                                         llvm::fcNegInf,  llvm::fcSNan,         llvm::fcQNan};
-  const bool ignoresSign = llvm::fneg(llvm::FPClassTest(classes)) == classes;
-  Expr bits = reinterpret(value, bitsOfFloat(type));
-  bits = values_.keep(ignoresSign ? apply(Op::And, bits, sign - 1) : bits);
-
-  Expr result = Expr::None;
-  const auto testRanges = [&](const std::array<unsigned, 6>& order, uint64_t base) {
-    for (size_t first = 0, end = 0; first < order.size(); first = ++end) {
-      while (end < order.size() && (classes & order[end]) != 0) ++end;
-      if (end == first) continue;
-      const Expr isInside = apply(Op::ULt, apply(Op::Sub, bits, base + starts[first]), starts[end] - starts[first]);
-      result = result == Expr::None ? isInside : apply(Op::Or, result, isInside);
-    }
-  };
-  testRanges(positive, 0);
-  if (!ignoresSign) testRanges(negative, sign);
-  return result == Expr::None ? builder_.constant(Word, 0) : result;
 }
 
 }  // namespace llvm2tir
