@@ -1,9 +1,13 @@
 #include "ir/text/classic.h"
 
 #include <charconv>
+#include <map>
 
 namespace irc {
 namespace {
+
+/// Every target returns this many results in registers, so a caller may take more or fewer than the callee gives.
+constexpr size_t resultsInRegisters = 3;
 
 SymbolId calleeOf(const Function& function, NodeId call) {
   const Node& callee = function[function.operands(call)[0]];
@@ -46,7 +50,8 @@ class Adapter {
       : unit_(unit),
         context_(context),
         fromZero_(countsFromZero(unit, functions, context.options.dialect)),
-        resultTemps_(unit.functions.size()) {}
+        resultTemps_(unit.functions.size()),
+        publicResults_(unit.functions.size()) {}
 
   /// Finds the parameters, and the results that the function gives by itself.
   void findSignature(FunctionId id) {
@@ -83,30 +88,61 @@ class Adapter {
     }
     if (hasBareReturn && assigned > function.results.size()) function.results.resize(assigned, Word);
     if (function.results.empty()) endWithReturn(function);
+    publicResults_[id] = std::max<size_t>({function.results.size(), resultsInRegisters,
+                                           context_.resultCountOf(unit_.nameOf(function.symbol)).value_or(0)});
   }
 
   /// In the older dialect the result temps are registers, which a function passes on if it leaves them alone.
-  void passResultsUp(std::span<const ClassicFunction> functions) {
+  void passResultsUp() {
     if (!fromZero_) return;
     IdVector<SymbolId, std::vector<Function*>> callers(unit_.symbols.size());
+    IdSet<SymbolId> isCalled(unit_.symbols.size());
     std::vector<const Function*> grown;
-    for (const ClassicFunction& classic : functions) {
-      Function& function = unit_.functions[classic.function];
-      grown.push_back(&function);
-      for (const NodeId id : function.nodes.ids())
-        if (isCall(function[id].op) && calleeOf(function, id) != SymbolId::None)
-          callers[calleeOf(function, id)].push_back(&function);
+    for (Function& function : unit_.functions) {
+      if (function.isClassic) grown.push_back(&function);
+      for (const NodeId id : function.nodes.ids()) {
+        if (!isCall(function[id].op) || calleeOf(function, id) == SymbolId::None) continue;
+        isCalled.insert(calleeOf(function, id));
+        if (function.isClassic) callers[calleeOf(function, id)].push_back(&function);
+      }
     }
     while (!grown.empty()) {
       const Function* callee = grown.back();
       grown.pop_back();
       for (Function* caller : callers[callee->symbol]) {
+        const Symbol& symbol = unit_.symbols[caller->symbol];
+        size_t count = callee->results.size();
+        if (!isCalled.contains(caller->symbol) || symbol.has(SymbolAttribute::Weak | SymbolAttribute::Variadic))
+          count = std::min(count, publicResults_[FunctionId{symbol.definition}]);
         // What `main` returns is the exit status, which it must give on purpose.
-        if (caller->results.size() >= callee->results.size() || unit_.nameOf(caller->symbol) == "main") continue;
-        caller->results.resize(callee->results.size(), Word);
+        if (caller->results.size() >= count || unit_.nameOf(caller->symbol) == "main") continue;
+        caller->results.resize(count, Word);
         grown.push_back(caller);
       }
     }
+  }
+
+  /// A call that is indirect or comes from another file cannot know of the results that a function has inherited, and
+  /// brings no memory for them. So a function with too many moves to a local symbol, which direct calls use, and its
+  /// own symbol gets a function that drops them.
+  void hideInheritedResults(std::span<const ClassicFunction> functions) {
+    std::map<SymbolId, SymbolId> moved;
+    for (const ClassicFunction& classic : functions) {
+      const Function& function = unit_.functions[classic.function];
+      if (function.results.size() <= publicResults_[classic.function]) continue;
+      const SymbolId symbol = function.symbol;
+      moved[symbol] = moveToLocalSymbol(classic.function);
+    }
+    if (moved.empty()) return;
+    for (Function& function : unit_.functions) {
+      for (const NodeId id : function.nodes.ids()) {
+        const auto callee = isCall(function[id].op) ? moved.find(calleeOf(function, id)) : moved.end();
+        if (callee != moved.end()) function[function.operands(id)[0]].setPayload(callee->second);
+      }
+    }
+    for (const auto& [outer, inner] : moved)
+      writeForwarder(*unit_.functionOf(outer), *unit_.functionOf(inner),
+                     publicResults_[FunctionId{unit_.symbols[inner].definition}]);
   }
 
   void rewriteBody(const ClassicFunction& classic) {
@@ -186,25 +222,56 @@ class Adapter {
     for (const TempId temp : temps) site.resultTypes.push_back(function.temps[temp].type);
   }
 
+  /// Leaves a function without a body under the old symbol.
+  SymbolId moveToLocalSymbol(FunctionId id) {
+    using enum SymbolAttribute;
+    const SymbolId outer = unit_.functions[id].symbol;
+    const Symbol old = unit_.symbols[outer];
+    const SymbolId inner = unit_.symbols.add({old.name});
+    unit_.renameApart(inner);
+    unit_.defineFunction(inner, without(old.attributes, Hidden) | Local, old.position).symbol = outer;
+    std::swap(unit_.symbols[outer].definition, unit_.symbols[inner].definition);
+    unit_.functions[id].symbol = inner;
+    for (const Block& block : unit_.functions[id].blocks)
+      if (block.address != SymbolId::None) unit_.symbols[block.address].definition = indexOf(inner);
+    return inner;
+  }
+
+  static void writeForwarder(Function& outer, const Function& inner, size_t resultCount) {
+    outer.isClassic = true;
+    outer.convention = inner.convention;
+    outer.results.assign(inner.results.begin(), inner.results.begin() + static_cast<ptrdiff_t>(resultCount));
+    std::vector<NodeId> operands{outer.addLeaf(Op::Name, Word, inner.symbol)};
+    for (const Parameter& parameter : inner.parameters)
+      operands.push_back(
+          outer.addRead(outer.parameters.emplace_back(Parameter{outer.addTemp(inner.typeOf(parameter))}).temp));
+    std::vector<TempId> temps;
+    for (const Type type : inner.results) temps.push_back(outer.addTemp(type));
+    const NodeId call = outer.add(Op::CallStmt, Void, operands, outer.position);
+    outer[call].setPayload(outer.callSites.add({.convention = inner.convention}));
+    setResults(outer, call, temps);
+    outer.body = outer.add(Op::Seq, Void, {call, outer.add(Op::Return, Void, {}, outer.position)}, outer.position);
+    completeReturns(outer, temps);
+  }
+
   /// Classic code may ask one for a result, although it has none.
   bool isLibraryProcedure(SymbolId callee) const {
     return callee != SymbolId::None && !unit_.functionOf(callee) && context_.resultCountOf(unit_.nameOf(callee)) == 0U;
   }
 
   size_t resultsSetBy(SymbolId callee, bool valueIsDiscarded) const {
-    // Every target returns this many results in registers, so taking more than the callee gives is harmless.
-    constexpr size_t unknown = 3;
-    if (callee == SymbolId::None) return unknown;
+    if (callee == SymbolId::None) return resultsInRegisters;
     if (const Function* function = unit_.functionOf(callee)) return function->results.size();
     const std::optional<unsigned> count = context_.resultCountOf(unit_.nameOf(callee));
     // The older tools let a library function give a single result as the call's value alone.
-    return fromZero_ && count == 1U && !valueIsDiscarded ? 0 : count.value_or(unknown);
+    return fromZero_ && count == 1U && !valueIsDiscarded ? 0 : count.value_or(resultsInRegisters);
   }
 
   Unit& unit_;
   const ReadContext& context_;
   bool fromZero_;
   IdVector<FunctionId, std::vector<TempId>> resultTemps_;
+  IdVector<FunctionId, size_t> publicResults_;  ///< The most results that a caller may expect who cannot see the body.
 };
 
 template <class Visit>
@@ -225,8 +292,9 @@ void adaptClassicFunctions(Unit& unit, std::span<const ClassicFunction> function
   if (functions.empty()) return;
   Adapter adapter(unit, functions, context);
   for (const ClassicFunction& classic : functions) adapter.findSignature(classic.function);
-  adapter.passResultsUp(functions);
+  adapter.passResultsUp();
   for (const ClassicFunction& classic : functions) adapter.rewriteBody(classic);
+  adapter.hideInheritedResults(functions);
   fitClassicCalls(unit);
 }
 
