@@ -1,6 +1,7 @@
 #include "ir/type_checker.h"
 
 #include "ir/bits.h"
+#include "ir/type_advice.h"
 
 namespace irc {
 namespace {
@@ -57,10 +58,15 @@ class TypeChecker {
 
   [[noreturn]] void reject(std::string_view reason) const { fail(node_.position, "{} {}", spelling(), reason); }
 
+  std::string advice(size_t index, Type expected) const {
+    return adviceOnOperand(unit_, function_, node_, operands_[index], expected);
+  }
+
   void expect(size_t index, Type type) const {
     const Type actual = function_[operands_[index]].type;
     if (!function_.accepts(type, actual))
-      fail(positionOf(index), "this operand is {}, but its {} needs {}", actual.name(), spelling(), type.name());
+      fail(positionOf(index), "this operand is {}, but its {} needs {}{}", actual.name(), spelling(), type.name(),
+           advice(index, type));
   }
   void expectFrom(size_t first, Type type) const {
     for (size_t i = first; i < operands_.size(); ++i) expect(i, type);
@@ -81,8 +87,9 @@ class TypeChecker {
       if (has(op, Property::Statement) == needsStatement) continue;
       if (needsStatement)
         fail(positionOf(i), "expected a statement, but {} is an expression; EXP discards a value", infoOf(op).spelling);
-      fail(positionOf(i), "expected an expression, but {} is a statement",
-           infoOf(op == Op::Store ? Op::Move : op).spelling);
+      fail(positionOf(i), "expected an expression, but {} is a statement; {}",
+           infoOf(op == Op::Store ? Op::Move : op).spelling,
+           op == Op::CallStmt ? "CALL gives the result" : "(ESEQ statement x) runs one and gives x");
     }
   }
 
@@ -100,7 +107,9 @@ class TypeChecker {
       case Op::FConv: isValid = canBeFloat(from) && type_.isFloat(); break;
       default: isValid = from.bits() == type_.bits();
     }
-    if (!isValid) reject(fmt::format("cannot convert {} to {}", from.name(), type_.name()));
+    if (!isValid)
+      reject(fmt::format("cannot convert {} to {}{}", from.name(), type_.name(),
+                         adviceOnConversion(function_, node_, from)));
   }
 
   void checkAtomicType() const {
@@ -176,8 +185,9 @@ class TypeChecker {
   void checkReturn() const {
     const std::vector<Type>& results = function_.results;
     if (operands_.size() != results.size())
-      reject(fmt::format("has {} values, but the RESULTS of '{}' are {}", operands_.size(),
-                         unit_.nameOf(function_.symbol), results.size()));
+      reject(fmt::format("has {} values, but the RESULTS of '{}' are {}{}", operands_.size(),
+                         unit_.nameOf(function_.symbol), results.size(),
+                         results.empty() ? "; declare them by a header such as (RESULTS word)" : ""));
     for (size_t i = 0; i < results.size(); ++i) expect(i, results[i]);
   }
 
@@ -225,16 +235,23 @@ class TypeChecker {
       if (site.transferOf(i) != callee.parameters[i].transfer)
         fail(positionOf(i + 1), "this argument is not passed in the way that '{}' takes it", name);
       if (!passAlike(type, operandType(i + 1)))
-        fail(positionOf(i + 1), "this argument is {}, but '{}' takes {}", function_[operands_[i + 1]].type.name(), name,
-             type.name());
+        fail(positionOf(i + 1), "this argument is {}, but '{}' takes {}{}", function_[operands_[i + 1]].type.name(),
+             name, type.name(), advice(i + 1, type));
     }
     if (site.resultTypes.size() > callee.results.size())
       fail(node_.position, "'{}' has {} results, but this call takes {}{}", name, callee.results.size(),
            site.resultTypes.size(), node_.op == Op::Call ? "; CALL_STMT () takes none" : "");
     for (size_t i = 0; i < site.resultTypes.size(); ++i)
       if (!passAlike(site.resultTypes[i], callee.results[i]))
-        fail(node_.position, "'{}' gives {}, but this call takes {}", name, callee.results[i].name(),
-             site.resultTypes[i].name());
+        fail(node_.position, "'{}' gives {}, but this call takes {}{}", name, callee.results[i].name(),
+             site.resultTypes[i].name(), adviceOnResult(site, i, callee.results[i]));
+  }
+
+  std::string adviceOnResult(const CallSite& site, size_t index, Type type) const {
+    if (node_.op == Op::Call) return fmt::format("; write CALL.{}", type.name());
+    const std::string_view temp = unit_.names[function_.temps[site.resultTemps[index]].name];
+    return temp.empty() ? ""
+                        : fmt::format("; give the temp that type, as in (CALL_STMT (({} {})) ...)", temp, type.name());
   }
 
   const Unit& unit_;

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "ir/text/advice.h"
+#include "ir/text/doubts.h"
 #include "ir/text/numbers.h"
 #include "ir/text/reader.h"
 #include "ir/text/type_inference.h"
@@ -14,11 +16,23 @@ bool isSpelled(Op op) { return op != Op::Store && op != Op::ComputedJump && op !
 
 bool takesSuffix(Op op) { return !has(op, Property::Statement) && op != Op::ESeq && op != Op::Name && op != Op::Slot; }
 
+/// An atom without its type suffix.
+Token stemOf(const Token& token) { return {token.kind, token.position, token.text.substr(0, token.text.find('.'))}; }
+
+/// The end of the table if there is none.
+const OpInfo* findOperator(const Token& token) {
+  const Token stem = stemOf(token);
+  return std::ranges::find_if(opTable, [&](const OpInfo& each) { return stem.is(each.spelling); });
+}
+
+bool isOperator(const Token& token) { return findOperator(token) != std::end(opTable); }
+
 }  // namespace
 
 void BodyReader::read(Function& function, const Token& head) {
   function_ = &function;
   countedCalls_.clear();
+  oddCalls_.clear();
   open(head);
   while (!frames_.empty()) {
     Frame& top = frames_.back();
@@ -30,13 +44,22 @@ void BodyReader::read(Function& function, const Token& head) {
       readAtom(top);
     } else if (top.node.op == Op::Phi && top.kind == Head::Operator) {
       openWrapper(Head::PhiOperand, lexer_.peek());
+    } else if ((top.node.op == Op::CJump || top.node.op == Op::Switch) && operandCount(top) != 0) {
+      failOnListForLabel(top);
     } else if (top.node.op != Op::Return || !lexer_.accept(Token::Close)) {
-      open(lexer_.expect(Token::Atom, "an operator"));
+      open(takeOperator());
     }
   }
   function.body = operands_.back();
   operands_.clear();
   resolveNames();
+}
+
+Token BodyReader::takeOperator() {
+  if (!lexer_.at(Token::Atom))
+    lexer_.unexpected("an operator",
+                      lexer_.at(Token::Open) ? "; parentheses do not group, and SEQ joins statements" : "");
+  return lexer_.take();
 }
 
 BodyReader::Head BodyReader::headOf(const Token& token) {
@@ -51,21 +74,22 @@ BodyReader::Head BodyReader::parseHead(const Token& token) const {
   if (token.is("RESULT_AT")) return {Head::ResultAt};
   if (token.is("GUARD")) return {Head::Guard, Op::CJump};
   const size_t dot = token.text.find('.');
-  const Token stem{Token::Atom, token.position, token.text.substr(0, dot)};
-  const OpInfo* info = std::ranges::find_if(opTable, [&](const OpInfo& each) { return stem.is(each.spelling); });
+  const Token stem = stemOf(token);
+  const OpInfo* info = findOperator(token);
   Head head{Head::Operator, static_cast<Op>(info - opTable)};
   if (info == std::end(opTable) || !isSpelled(head.op)) {
-    std::vector<std::string_view> spellings{"GUARD"};
+    std::vector<std::string_view> spellings{"GUARD", "BYVAL", "RESULT_AT"};
     for (const OpInfo& each : opTable)
       if (isSpelled(static_cast<Op>(&each - opTable))) spellings.push_back(each.spelling);
-    fail(token.position, "unknown operator {}{}", stem.describe(), suggestion(stem.text, spellings));
+    if (frames_.empty()) spellings.insert(spellings.end(), {"PARAMS", "RESULTS", "LOCALS", "SLOTS", "FORM"});
+    fail(token.position, "unknown operator {}{}", stem.describe(), adviceOnOperator(stem.text, spellings));
   }
   if (dot == std::string_view::npos) return head;
-  if (!takesSuffix(head.op)) fail(token.position, "{} takes no type suffix", info->spelling);
+  if (!takesSuffix(head.op))
+    fail(token.position, "{} takes no type suffix{}", info->spelling,
+         head.op == Op::Move ? "; its destination has the type, as in (MEM.i32 address) or (TEMP.i32 x)" : "");
   const std::optional<Type> type = typeNamed(token.text.substr(dot + 1));
-  if (!type)
-    fail(token.position, "unknown type in {}; the types are i1 to i64, i128, f32, f64, word, ptr, b32 and b64",
-         token.describe());
+  if (!type) fail(token.position, "unknown type in {}{}", token.describe(), adviceOnType(token.text.substr(dot + 1)));
   head.suffix = *type;
   return head;
 }
@@ -82,18 +106,22 @@ void BodyReader::open(const Token& token) {
     if (!atLabelOfFunction() && acceptList("NAME")) {
       node.setPayload(scope_.takeLabel());
       lexer_.expectClose();
+    } else if (lexer_.at(Token::Atom) || acceptList("LABEL")) {
+      fail(lexer_.peek().position, "a jump to a label is written (JUMP (NAME {}))", nextWordOr("label"));
     } else {
       node.op = Op::ComputedJump;
     }
   }
   if (infoOf(node.op).arity == 0) {
     operands_.push_back(readLeaf(node, head.suffix));
-    return lexer_.expectClose();
+    if (!lexer_.accept(Token::Close)) failOnLongLeaf(node.op);
+    return;
   }
 
-  Frame& frame = frames_.emplace_back(Frame{Head::Operator, false, static_cast<uint32_t>(operands_.size()), node});
+  Frame& frame =
+      frames_.emplace_back(Frame{Head::Operator, Results::Listed, static_cast<uint32_t>(operands_.size()), node});
   if (isCall(node.op))
-    openCall(frame);
+    openCall(frame, token);
   else if (node.op == Op::Move)
     openMove(frame);
   else if (node.op == Op::CJump)
@@ -121,7 +149,7 @@ bool BodyReader::acceptList(std::string_view keyword) {
 }
 
 void BodyReader::openGuard(const Token& token) {
-  frames_.push_back({Head::Guard, false, static_cast<uint32_t>(operands_.size()),
+  frames_.push_back({Head::Guard, Results::Listed, static_cast<uint32_t>(operands_.size()),
                      Node{Op::CJump, Void, Attribute::Likely, token.position}});
 }
 
@@ -137,29 +165,45 @@ void BodyReader::openWrapper(Head::Kind kind, const Token& token) {
     while (transfers.size() + 1 < operandCount(frames_.back())) transfers.push_back({});
     transfers.push_back({kind == Head::ByValue ? Passing::ByValue : Passing::ResultAt, scope_.takeAggregate()});
   }
-  frames_.push_back({kind, false, static_cast<uint32_t>(operands_.size()), {.op = Op::Exp, .position = position}});
+  frames_.push_back(
+      {kind, Results::Listed, static_cast<uint32_t>(operands_.size()), {.op = Op::Exp, .position = position}});
 }
 
-void BodyReader::openCall(Frame& frame) {
+void BodyReader::openCall(Frame& frame, const Token& head) {
   frame.node.setPayload(function_->callSites.add({}));
   CallSite& site = siteOf(frame);
   if (frame.node.op == Op::Call) return site.resultTypes.push_back(frame.node.type);
 
-  if (!lexer_.accept(Token::Open)) {
-    frame.isCounted = true;
-    const uint64_t count = lexer_.takeCount("the number of results", maxArguments);
-    for (uint64_t i = 1; i <= count; ++i)
-      site.resultTemps.push_back(scope_.tempNamed(unit_.names.intern(fmt::format("_RV{}", i))));
-    return;
-  }
+  if (lexer_.accept(Token::Open)) return readResultList(frame, head);
+  const Token& count = lexer_.peek();
+  if (count.kind != Token::Atom || count.text.find_first_of("0123456789+-") != 0)
+    failOnMissingResults(frame.node.position);
+  frame.results = Results::Counted;
+  for (uint64_t i = 1, last = lexer_.takeCount("the number of results", maxArguments); i <= last; ++i)
+    site.resultTemps.push_back(scope_.tempNamed(unit_.names.intern(fmt::format("_RV{}", i))));
+}
+
+void BodyReader::readResultList(Frame& frame, const Token& head) {
+  CallSite& site = siteOf(frame);
+  const Token first = lexer_.peek();
+  bool hasTypes = false;
   while (!lexer_.accept(Token::Close)) {
     const bool isTyped = lexer_.accept(Token::Open);
-    const Position position = lexer_.peek().position;
+    const Token name = lexer_.peek();
     site.resultTemps.push_back(scope_.takeTemp());
     if (!isTyped) continue;
-    scope_.declare(site.resultTemps.back(), lexer_.takeType(), position);
+    // As in `((TEMP x))`, or in a callee such as `(MEM (TEMP table))`.
+    if ((!lexer_.at(Token::Atom) || !typeNamed(lexer_.peek().text)) && isOperator(name))
+      failOnMissingResults(frame.node.position);
+    scope_.declare(site.resultTemps.back(), lexer_.takeType(), name.position);
     lexer_.expectClose();
+    hasTypes = true;
   }
+  if (site.resultTemps.size() != 2 || hasTypes || !function_->temps[site.resultTemps[0]].type.isVoid()) return;
+  if (!stemOf(first).is("NAME") && !stemOf(first).is("TEMP")) return;
+  if (lexer_.at(Token::Close)) failOnMissingResults(frame.node.position);
+  // Who writes operators in capitals means a temp by `name`.
+  if (first.text[0] < 'a' || head.text[0] >= 'a') frame.results = Results::Odd;
 }
 
 /// The usual destination, a plain temp, needs no node.
@@ -212,7 +256,8 @@ void BodyReader::close() {
 
   operands_.resize(frame.firstOperand);
   operands_.push_back(function_->nodes.add(node));
-  if (frame.isCounted) countedCalls_.push_back(operands_.back());
+  if (frame.results != Results::Listed)
+    (frame.results == Results::Counted ? countedCalls_ : oddCalls_).push_back(operands_.back());
   frames_.pop_back();
 }
 
@@ -236,7 +281,10 @@ void BodyReader::closeMove(Frame& frame) {
     node = {Op::Store, destination.type, destination.attributes, node.position, {first, first, destination.fields[2]}};
     destination = {Op::Const, Word};
   } else {
-    fail(destination.position, "the destination of a MOVE must be a TEMP or a MEM");
+    fail(destination.position, "the destination of a MOVE must be a TEMP or a MEM{}",
+         destination.op == Op::Name   ? "; to store in data, write (MEM (NAME name))"
+         : destination.op == Op::Slot ? "; to store in a slot, write (MEM (SLOT name))"
+                                      : "");
   }
   for (; !sequences.empty(); sequences.pop_back()) {
     sequences.back().fields[1] = operands_[frame.firstOperand];
@@ -276,7 +324,10 @@ NodeId BodyReader::readLeaf(Node node, Type suffix) {
 }
 
 NodeId BodyReader::readConstant(Node node, Type suffix) {
+  if (lexer_.at(Token::String)) lexer_.unexpected("a number", adviceOnBareOperand(lexer_.peek()));
   const Token token = lexer_.expect(Token::Atom, "a number");
+  if (token.text[0] > '9' && typeNamed(token.text))
+    fail(token.position, "expected a number; the type is a suffix, as in CONST.{}", token.text);
   Function& function = *function_;
   if (suffix.isVoid()) {
     if (!looksLikeFloat(token.text)) {
@@ -339,7 +390,7 @@ void BodyReader::readAtom(Frame& frame) {
     lexer_.take();
     siteOf(frame).fixedArguments = static_cast<uint32_t>(count - 1);
   } else {
-    lexer_.unexpected(node.op == Op::Seq ? "a statement in parentheses, or ')'" : "an operand in parentheses, or ')'");
+    failOnBareOperand(frame);
   }
 }
 
@@ -374,6 +425,61 @@ void BodyReader::readCases(Frame& frame) {
     lexer_.expectClose();
   }
   if (!lexer_.at(Token::Close)) lexer_.unexpected("a case such as (1 label), or ')'");
+}
+
+// Mistakes.
+
+/// For a message that shows the right form with the writer's own name in it.
+std::string_view BodyReader::nextWordOr(std::string_view otherwise) const {
+  constexpr size_t longest = 40;
+  return lexer_.at(Token::Atom) && lexer_.peek().text.size() <= longest ? lexer_.peek().text : otherwise;
+}
+
+void BodyReader::failOnBareOperand(const Frame& frame) const {
+  const Token& token = lexer_.peek();
+  const Op op = frame.node.op;
+  if (op == Op::Seq)
+    lexer_.unexpected("a statement in parentheses, or ')'",
+                      token.text.ends_with(':') ? "; a label is (LABEL name)" : "");
+  std::string advice = adviceOnBareOperand(token);
+  if (op == Op::CJump && operandCount(frame) != 0)
+    advice = frame.kind == Head::Guard ? "; GUARD has one label" : "; CJUMP has at most two labels";
+  else if (op == Op::CJump)
+    advice += "; a comparison is an expression, as in (CJUMP (LT a b) yes no)";
+  else if (isCall(op) && operandCount(frame) == 0 && !typeNamed(token.text))
+    advice = fmt::format("; a function is called by its address, (NAME {})", nextWordOr("name"));
+  else if (typeNamed(token.text) && takesSuffix(op))
+    advice = fmt::format("; the type is a suffix, as in {}.{}", infoOf(op).spelling, token.text);
+  lexer_.unexpected("an operand in parentheses, or ')'", advice);
+}
+
+/// The parenthesis has been taken.
+void BodyReader::failOnListForLabel(const Frame& frame) const {
+  const Position position = lexer_.peek().position;
+  if (frame.node.op == Op::Switch)
+    fail(position, "SWITCH needs the bare name of a default label after its value: write (SWITCH x other (1 one))");
+  if (frame.kind == Head::Guard) fail(position, "GUARD takes the bare name of a label: write (GUARD condition exit)");
+  Lexer ahead = lexer_;
+  std::string_view labels[] = {"yes", "no"};
+  for (size_t i = frame.node.trueLabel() != BlockId::None; i < 2; ++i) {
+    const Token head = ahead.take();
+    if ((!head.is("NAME") && !head.is("LABEL")) || !ahead.at(Token::Atom)) break;
+    labels[i] = ahead.take().text;
+    if (!ahead.accept(Token::Close) || !ahead.accept(Token::Open)) break;
+  }
+  fail(position, "CJUMP takes one condition, and then the bare names of labels: write (CJUMP condition {} {})",
+       labels[0], labels[1]);
+}
+
+void BodyReader::failOnLongLeaf(Op op) const {
+  std::string advice;
+  if (op == Op::Label)
+    advice = "; a LABEL holds only its name, and the statements follow it in the SEQ";
+  else if (op == Op::Jump)
+    advice = "; CJUMP is the jump with a condition";
+  else if (takesSuffix(op) && lexer_.at(Token::Atom) && typeNamed(lexer_.peek().text))
+    advice = fmt::format("; the type is a suffix, as in {}.{}", infoOf(op).spelling, lexer_.peek().text);
+  lexer_.unexpected("')'", advice);
 }
 
 }  // namespace irc

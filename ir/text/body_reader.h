@@ -15,6 +15,8 @@ class BodyReader {
 
   /// The last body's `CALL_STMT` nodes that gave a count in place of temps.
   const std::vector<NodeId>& countedCalls() const { return countedCalls_; }
+  /// Those whose list of results reads like an operand, `(NAME f)` or `(TEMP f)`.
+  const std::vector<NodeId>& oddCalls() const { return oddCalls_; }
 
  private:
   /// An operator with its suffix, or one of the lists that wrap an operand.
@@ -24,20 +26,24 @@ class BodyReader {
     Op op = Op::Const;
     Type suffix;
   };
+  /// How a `CALL_STMT` names its results.
+  enum class Results : uint8_t { Listed, Counted, Odd };
   /// A list that is not closed yet.
   struct Frame {
     Head::Kind kind;
-    bool isCounted = false;
+    Results results;
     uint32_t firstOperand;
     Node node;
   };
 
+  Token takeOperator();
   Head headOf(const Token& token);
   Head parseHead(const Token& token) const;
   void open(const Token& token);
   void openGuard(const Token& token);
   void openWrapper(Head::Kind kind, const Token& token);
-  void openCall(Frame& frame);
+  void openCall(Frame& frame, const Token& head);
+  void readResultList(Frame& frame, const Token& head);
   void openMove(Frame& frame);
   void close();
   void closeMove(Frame& frame);
@@ -53,6 +59,11 @@ class BodyReader {
   bool atLabelOfFunction() const;
   void resolveNames();
 
+  std::string_view nextWordOr(std::string_view otherwise) const;
+  [[noreturn]] void failOnBareOperand(const Frame& frame) const;
+  [[noreturn]] void failOnListForLabel(const Frame& frame) const;
+  [[noreturn]] void failOnLongLeaf(Op op) const;
+
   size_t operandCount(const Frame& frame) const { return operands_.size() - frame.firstOperand; }
   CallSite& siteOf(const Frame& frame) { return function_->callSites[frame.node.callSite()]; }
 
@@ -66,6 +77,7 @@ class BodyReader {
   std::vector<NodeId> operands_;
   std::vector<NodeId> unresolvedNames_;  ///< They hold a `NameId`, which may turn out to be a label's.
   std::vector<NodeId> countedCalls_;
+  std::vector<NodeId> oddCalls_;
 };
 
 }  // namespace irc

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "ir/text/advice.h"
 #include "ir/text/numbers.h"
 
 namespace irc {
@@ -14,6 +15,15 @@ char lowered(char character) {
 
 bool equalIgnoringCase(std::string_view a, std::string_view b) {
   return std::ranges::equal(a, b, {}, lowered, lowered);
+}
+
+/// A zero byte follows the text, so there is a next character.
+std::string_view adviceOnCharacter(const char* place) {
+  if (*place == '#' || (*place == '/' && (place[1] == '/' || place[1] == '*'))) return "a comment starts with ';'";
+  if (*place == ',') return "operands are parted by spaces alone";
+  if (std::string_view("[]{}").find(*place) != std::string_view::npos) return "lists are in round parentheses";
+  if (*place == '@') return "a symbol has no sign before it, as in (NAME main)";
+  return "a name that holds it needs double quotes";
 }
 
 }  // namespace
@@ -54,7 +64,7 @@ void Lexer::advance() {
   } else if (place == end_) {
     next_.kind = Token::End;
   } else if (*place > ' ' && *place < 0x7F) {
-    fail(next_.position, "unexpected character '{}'; a name that holds it needs double quotes", *place);
+    fail(next_.position, "unexpected character '{}'; {}", *place, adviceOnCharacter(place));
   } else {
     fail(next_.position, "unexpected byte 0x{:02x}; is this a text file?", *place);
   }
@@ -71,8 +81,8 @@ void Lexer::skipString() {
   ++cursor_;
 }
 
-void Lexer::unexpected(std::string_view what) const {
-  fail(next_.position, "expected {}, but found {}", what, next_.describe());
+void Lexer::unexpected(std::string_view what, std::string_view advice) const {
+  fail(next_.position, "expected {}, but found {}{}", what, next_.describe(), advice);
 }
 
 std::string_view Lexer::takeName(std::string_view what) {
@@ -106,7 +116,7 @@ std::string_view Lexer::takeString() {
 
 Type Lexer::takeType() {
   const std::optional<Type> type = at(Token::Atom) ? typeNamed(next_.text) : std::nullopt;
-  if (!type) unexpected("a type");
+  if (!type) unexpected("a type", at(Token::Atom) ? adviceOnType(next_.text) : "; a type is a bare word, such as i32");
   advance();
   return *type;
 }

@@ -58,7 +58,8 @@ class Lexer {
   }
   void expectOpen() { expect(Token::Open, "'('"); }
   void expectClose() { expect(Token::Close, "')'"); }
-  [[noreturn]] void unexpected(std::string_view what) const;
+  /// `advice` ends the message, and starts with "; ".
+  [[noreturn]] void unexpected(std::string_view what, std::string_view advice = {}) const;
 
   /// An atom or a string. The view lasts until the next call of this or of `takeString`.
   std::string_view takeName(std::string_view what);

@@ -4,8 +4,10 @@
 
 #include "ir/linker.h"
 #include "ir/parallel.h"
+#include "ir/text/advice.h"
 #include "ir/text/body_reader.h"
 #include "ir/text/classic.h"
+#include "ir/text/doubts.h"
 #include "ir/text/encoding.h"
 #include "ir/text/forms.h"
 #include "ir/text/numbers.h"
@@ -29,9 +31,12 @@ class Reader {
         bodies_(unit, lexer_, scope_) {}
 
   void run() {
-    const Position start = lexer_.expect(Token::Open, "'(COMPUNIT'").position;
-    if (!lexer_.peek().is("COMPUNIT")) lexer_.unexpected("'COMPUNIT'");
+    constexpr std::string_view shape = "; a file is one list, (COMPUNIT name item...)";
+    const Position start = lexer_.peek().position;
+    if (!lexer_.accept(Token::Open)) lexer_.unexpected("'(COMPUNIT'", shape);
+    if (!lexer_.peek().is("COMPUNIT")) lexer_.unexpected("'COMPUNIT'", shape);
     lexer_.take();
+    if (lexer_.at(Token::Open)) lexer_.unexpected("the name of the unit", shape);
     unit_.name = lexer_.takeName("the name of the unit");
     while (!lexer_.accept(Token::Close)) {
       if (lexer_.at(Token::End)) fail(start, "the file ends before this list is closed");
@@ -46,10 +51,11 @@ class Reader {
     lexer_.expect(Token::End, "the end of the file");
 
     scope_.bindLabelAddresses();
+    reportDoubts(unit_, doubts_);
     forEachInParallel(unit_.functions.size(), context_.options.threads,
                       [&](size_t index, size_t) { settleConstants(unit_, unit_.functions.at(index)); });
     adaptClassicFunctions(unit_, classicFunctions_, context_);
-    for (const FunctionId id : unit_.functions.ids()) adoptForm(unit_, unit_.functions[id], forms_[id]);
+    for (const FunctionId id : forms_.ids()) adoptForm(unit_, unit_.functions[id], forms_[id]);
   }
 
  private:
@@ -104,7 +110,7 @@ class Reader {
   [[noreturn]] static void failOnUnknownItem(const Token& head) {
     constexpr std::string_view items[] = {"FUNC",        "DATA",       "EXTERN", "AGGREGATE",
                                           "ALIAS_CLASS", "DESTRUCTOR", "TARGET", "VERSION"};
-    fail(head.position, "unknown item {}{}", head.describe(), suggestion(head.text, items));
+    fail(head.position, "unknown item {}{}", head.describe(), adviceOnItem(head.text, items));
   }
 
   void readVersion() {
@@ -159,6 +165,8 @@ class Reader {
   void readExternal() {
     const SymbolId id = scope_.takeSymbol();
     const SymbolAttribute attributes = readAttributes([](const Token&) { return false; });
+    if (lexer_.at(Token::Open))
+      lexer_.unexpected("')'", "; an external function has no signature, as each call gives its own");
     if (!unit_.symbols[id].isDefined()) unit_.symbols[id].attributes |= attributes;
   }
 
@@ -190,10 +198,24 @@ class Reader {
         readAttributes([&](const Token& token) { return token.is(":align") && (alignment = takeAlignment()); });
     Data& data = unit_.defineData(symbol, attributes, position);
     data.alignment = alignment;
-    lexer_.expect(Token::Open, "the data in parentheses");
+    if (!lexer_.accept(Token::Open))
+      lexer_.unexpected("the data in parentheses", R"(; write (DATA name (1 2)), or (DATA name ("text\0")))");
+    if (const Token& first = lexer_.peek(); first.is("ZERO") || first.is("NAME") || first.is("LABEL") ||
+                                            (first.kind == Token::Atom && typeNamed(first.text)))
+      failOnBarePiece(symbol);
     // Classic compilers write this for a variable with no first value.
     if (lexer_.at(Token::Close)) data.appendZeros(unit_.word.bytes(), position);
     while (!lexer_.accept(Token::Close)) readPiece(data);
+  }
+
+  [[noreturn]] void failOnBarePiece(SymbolId symbol) {
+    constexpr size_t longestShown = 60;
+    const Token head = lexer_.take();
+    std::string piece(head.text);
+    while (lexer_.at(Token::Atom) && piece.size() < longestShown) piece.append(" ").append(lexer_.take().text);
+    fail(head.position,
+         "data is a list of pieces, and this piece needs parentheses of its own: write (DATA {} (({}{})))",
+         unit_.nameOf(symbol), piece, lexer_.at(Token::Close) ? "" : " ...");
   }
 
   void readPiece(Data& data) {
@@ -215,13 +237,19 @@ class Reader {
         fail(head.position, "data holds integers of 8, 16, 32, 64 or 128 bits");
       while (!lexer_.at(Token::Close)) readScalar(data, *type);
     } else {
-      fail(head.position, "expected a type, ZERO, NAME or LABEL, but found {}", head.describe());
+      fail(head.position, "expected a type, ZERO, NAME or LABEL, but found {}{}", head.describe(),
+           head.is("CONST") || head.text[0] <= '9'
+               ? "; a number is a piece by itself, or follows its type as in (i32 1 2)"
+               : adviceOnType(head.text));
     }
     lexer_.expectClose();
   }
 
   void readScalar(Data& data, Type type) {
     const Token token = lexer_.expect(Token::Atom, "a number or ')'");
+    if (type == Word && looksLikeFloat(token.text) && token.text[0] <= '9')
+      fail(token.position, "expected an integer, but found {}; a float follows its type, as in (f64 1.5)",
+           token.describe());
     const UInt128 bits = parseNumber(token, type, unit_.word.bits());
     if (type == I128) {
       for (const int shift : {0, 64}) data.appendScalar(I64, 8, static_cast<uint64_t>(bits >> shift), token.position);
@@ -246,21 +274,42 @@ class Reader {
     scope_.enter(function);
     while (true) {
       lexer_.expect(Token::Open, "the body of the function");
-      const Token head = lexer_.expect(Token::Atom, "a statement");
+      if (!lexer_.at(Token::Atom))
+        lexer_.unexpected("a statement", "; parameters are written (PARAMS (x i32)), and SEQ joins statements");
+      const Token head = lexer_.take();
       if (!readHeader(function, head)) {
         bodies_.read(function, head);
         break;
       }
       function.isClassic = false;
-      lexer_.expectClose();
+      if (!lexer_.accept(Token::Close)) lexer_.unexpected("')'", adviceOnHeader(head));
     }
     if (lexer_.at(Token::Open))
       fail(lexer_.peek().position, "the body of '{}' is one statement; put several in a SEQ, or close the FUNC",
            unit_.nameOf(symbol));
     scope_.leave();
-    inferTypes(function);
+    inferTypes(unit_, function);
     place = function;
+    if (forms_[id] != Form::Ssa) findDoubts(unit_, id, bodies_.oddCalls(), doubts_);
     if (function.isClassic) classicFunctions_.push_back({id, bodies_.countedCalls()});
+  }
+
+  static std::string adviceOnHeader(const Token& head) {
+    if (head.is("FORM")) return {};
+    return fmt::format("; each declaration is a list of its own, as in ({} {})", head.text,
+                       head.is("SLOTS") ? "(name size alignment)" : "(x i32) (y ptr)");
+  }
+
+  /// The type after the name in a declaration.
+  Type takeTypeOf(TempId temp) {
+    const std::optional<Type> type = lexer_.at(Token::Atom) ? typeNamed(lexer_.peek().text) : std::nullopt;
+    if (!type) {
+      const bool isMisspelt = lexer_.at(Token::Atom) && !typeNamed(unit_.names[draft_.temps[temp].name]);
+      lexer_.unexpected("a type", isMisspelt ? adviceOnType(lexer_.peek().text)
+                                             : "; a declaration is a name and then a type, as in (x i32)");
+    }
+    lexer_.take();
+    return *type;
   }
 
   /// Returns false if `head` begins the body.
@@ -273,7 +322,7 @@ class Reader {
       while (lexer_.accept(Token::Open)) {
         const Position position = lexer_.peek().position;
         const TempId temp = scope_.takeTemp();
-        scope_.declare(temp, lexer_.takeType(), position);
+        scope_.declare(temp, takeTypeOf(temp), position);
         lexer_.expectClose();
       }
     } else if (head.is("SLOTS")) {
@@ -304,7 +353,7 @@ class Reader {
       parameter.transfer = {lexer_.take().is("BYVAL") ? Passing::ByValue : Passing::ResultAt, scope_.takeAggregate()};
       lexer_.expectClose();
     } else {
-      type = lexer_.takeType();
+      type = takeTypeOf(parameter.temp);
     }
     scope_.declare(parameter.temp, type, position);
     function.parameters.push_back(parameter);
@@ -322,6 +371,7 @@ class Reader {
   Function draft_;  ///< Its tables keep their room, so each function's own are allocated once, at their size.
   IdVector<FunctionId, Form> forms_;
   std::vector<ClassicFunction> classicFunctions_;
+  std::vector<Doubt> doubts_;
 };
 
 /// A stretch of functions and data that another thread reads, into a unit of its own.
@@ -399,9 +449,10 @@ void Reader::adopt(Part& part) {
                                                            : unit_.symbolFor(ids.names[symbol.name], symbol.position));
   }
 
+  const auto adopted = [&](FunctionId id) { return FunctionId{indexOf(id) + static_cast<uint32_t>(forms_.size())}; };
   for (ClassicFunction& classic : part.reader.classicFunctions_)
-    classicFunctions_.push_back({FunctionId{indexOf(classic.function) + static_cast<uint32_t>(forms_.size())},
-                                 std::move(classic.countedCalls)});
+    classicFunctions_.push_back({adopted(classic.function), std::move(classic.countedCalls)});
+  for (const Doubt& doubt : part.reader.doubts_) doubts_.push_back({adopted(doubt.function), doubt.node});
   forms_.insert(forms_.end(), part.reader.forms_.begin(), part.reader.forms_.end());
   for (Function& function : part.unit.functions) ids.move(function, part.unit.symbols[function.symbol], unit_);
   for (Data& data : part.unit.data) ids.move(data, part.unit.symbols[data.symbol], unit_);

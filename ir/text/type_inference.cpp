@@ -1,6 +1,7 @@
 #include "ir/text/type_inference.h"
 
 #include "ir/bits.h"
+#include "ir/type_advice.h"
 
 namespace irc {
 namespace {
@@ -38,14 +39,15 @@ void inferTemps(Function& function) {
 }
 
 /// A test keeps no suffix: it has the type of its operands.
-void typeTest(Function& function, NodeId id) {
+void typeTest(const Unit& unit, Function& function, NodeId id) {
   const Node test = function[id];
   for (const unsigned i : {0, 1}) {
     fit(function, test[i], test.type);
     const Node& operand = function[test[i]];
     if (!operand.type.isVoid() && !function.accepts(test.type, operand.type))
-      fail(operand.position, "this operand is {}, but its {} compares {}; the suffix names the operands' type",
-           operand.type.name(), infoOf(test.op).spelling, test.type.name());
+      fail(operand.position, "this operand is {}, but its {} compares {}; the suffix names the operands' type{}",
+           operand.type.name(), infoOf(test.op).spelling, test.type.name(),
+           adviceOnOperand(unit, function, test, test[i], test.type));
   }
   if (test.type.isFloat() && function[test[0]].type.isUntyped() && function[test[1]].type.isUntyped()) {
     const NodeId typed = function.add(Op::Bitcast, test.type, {test[0]}, test.position);
@@ -95,7 +97,7 @@ void fitOperands(Function& function, NodeId id) {
 
 }  // namespace
 
-void inferTypes(Function& function) {
+void inferTypes(const Unit& unit, Function& function) {
   inferTemps(function);
   for (const NodeId id : function.nodes.ids()) {
     Node& node = function[id];
@@ -104,7 +106,7 @@ void inferTypes(Function& function) {
     else if (node.op == Op::ESeq)
       node.type = function[node[1]].type;
     else if (isTest(node.op))
-      typeTest(function, id);
+      typeTest(unit, function, id);
     else if (node.op != Op::Const)
       fitOperands(function, id);
   }

@@ -1,0 +1,19 @@
+// What to write in place of a word that the format lacks: a misspelling, or a word of LLVM, QBE, C or the textbooks.
+// Each function gives the end of a message, which starts with "; " or is empty.
+#pragma once
+
+#include <span>
+
+#include "ir/text/lexer.h"
+
+namespace irc {
+
+/// `known` are the spellings that could stand there.
+std::string adviceOnOperator(std::string_view word, std::span<const std::string_view> known);
+std::string adviceOnItem(std::string_view word, std::span<const std::string_view> known);
+std::string adviceOnType(std::string_view word);
+
+/// For a number, a name or a string that stands where an expression in parentheses must.
+std::string adviceOnBareOperand(const Token& token);
+
+}  // namespace irc
