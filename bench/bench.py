@@ -1,6 +1,7 @@
 """Measures the speed and size of irc's code, and the time and memory that irc takes, beside other compilers."""
 import argparse
 import fnmatch
+import re
 import shlex
 import sys
 import tempfile
@@ -8,14 +9,17 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import shapes
-from measure import Table, code_size, megabytes_in, time_each, with_peak_memory
+from measure import Table, code_size, disable_huge_pages, megabytes_in, time_each, with_peak_memory
 from platforms import CLANG, add_target_option
 from toolchain import (DUKTAPE_SOURCES, LLC, UNOPTIMISED, Cache, Command, Failure, add_folder_options, inputs_of, must,
-                       text_of)
+                       run, text_of)
 
 HERE = Path(__file__).resolve().parent
 PEERS = ["gcc-O0", "gcc-O1", "gcc-O2", "clang-O2"]
 C_FLAGS = ["-w", "-ffp-contract=off", DUKTAPE_SOURCES]
+LEVELS = ["-O0", "-O1", "-O2"]
+# For ten times the size. The margin is for sorting, and for tables that outgrow the caches.
+MOST_GROWTH = 15
 
 
 class Bench:
@@ -79,14 +83,13 @@ class Bench:
 
     def kernels(self) -> None:
         peers = self.peers("gcc-O0", "gcc-O2")
-        levels = ["-O0", "-O1", "-O2"]
-        ratios = [f"{level}/{peer}" for level in levels[1:] for peer in peers]
+        ratios = [f"{level}/{peer}" for level in LEVELS[1:] for peer in peers]
         table = Table("Kernels: run time in ms, and irc's over its peers'",
-                      {**dict.fromkeys(levels + peers, ".0f"), **dict.fromkeys(ratios, ".2f")}, ratios)
+                      {**dict.fromkeys(LEVELS + peers, ".0f"), **dict.fromkeys(ratios, ".2f")}, ratios)
         sources = [path for path in sorted((HERE / "kernels").glob("*.tir")) if self.is_chosen(path.stem)]
 
         def measure_run(source: Path) -> None:
-            objects = {level: self.compile(source, level) for level in levels}
+            objects = {level: self.compile(source, level) for level in LEVELS}
             objects |= {peer: self.by_peer(source.with_suffix(".c"), peer) for peer in peers}
             row = self.run_all(source.stem, objects, [])
             table.add(source.stem, row | quotients(row, ratios))
@@ -112,9 +115,9 @@ class Bench:
         times = Comparison("Programs: run time in ms", peers)
 
         def measure(source: Path, objects: Mapping[str, Path]) -> None:
-            for run, arguments in inputs_of(source).items():
-                if self.is_chosen(run):
-                    times.compare(run, self.run_all(source.stem, objects, arguments))
+            for name, arguments in inputs_of(source).items():
+                if self.is_chosen(name):
+                    times.compare(name, self.run_all(source.stem, objects, arguments))
 
         built = self.build_programs(peers)
         for source, objects in built.items():
@@ -168,23 +171,56 @@ class Bench:
 
     def scaling(self) -> None:
         large = self.options.units
-        for level in ("-O0", "-O2"):
+        chosen = list(filter(self.is_chosen, [*shapes.SHAPES, *map(shapes.random_shape, self.options.seeds)]))
+        sources = {shape: {"small": self.write_shape(shape, large // 10), "large": self.write_shape(shape, large)}
+                   for shape in chosen}
+        superlinear: list[str] = []
+
+        def measure(shape: str, level: str) -> None:
+            commands = {size: self.irc(source, level) for size, source in sources[shape].items()}
+            row = self.scaling_of(commands)
+            table.add(shape, row)
+            if row["time x"] > MOST_GROWTH:
+                superlinear.append(f"{shape} {level}: {row['time x']:.1f} times; {fastest_growing_pass(commands)}")
+
+        for level in self.options.levels:
             table = Table(f"Scaling at {level}: from {large // 10} units to {large}",
                           {"small ms": ".0f", "large ms": ".0f", "time x": ".1f", "small MB": ".0f", "large MB": ".0f",
                            "memory x": ".1f"})
-            for shape in filter(self.is_chosen, shapes.SHAPES):
-                self.attempt(shape, lambda: table.add(shape, self.scaling_of(shape, level)))
+            for shape in chosen:
+                self.attempt(shape, lambda: measure(shape, level))
+        print()
+        for shape in filter(shapes.recipe_of, chosen):
+            print(f"{shape:<20}{shapes.recipe_of(shape)}")
+        print(f"\nMore than {MOST_GROWTH} times the time:", *(superlinear or ["none"]), sep="\n  ")
 
-    def scaling_of(self, shape: str, level: str) -> dict[str, float]:
-        row = {}
-        for size, count in (("small", self.options.units // 10), ("large", self.options.units)):
-            source, report = self.folder / f"{shape}-{count}.tir", self.folder / "memory"
-            source.write_text(shapes.module(shape, count))
-            command = self.irc(source, level)
-            row[f"{size} ms"] = 1000 * time_each({size: command}, self.options.repeats)[size].cpu
+    def write_shape(self, shape: str, count: int) -> Path:
+        source = self.folder / f"{shape}-{count}.tir"
+        source.write_text(shapes.module(shape, count))
+        return source
+
+    def scaling_of(self, commands: Mapping[str, Command]) -> dict[str, float]:
+        row = {f"{size} ms": 1000 * timing.cpu for size, timing in time_each(commands, self.options.repeats).items()}
+        report = self.folder / "memory"
+        for size, command in commands.items():
             must(with_peak_memory(command, report))
             row[f"{size} MB"] = megabytes_in(report)
         return row | {"time x": row["large ms"] / row["small ms"], "memory x": row["large MB"] / row["small MB"]}
+
+
+def pass_times(command: Command) -> dict[str, float]:
+    """In milliseconds."""
+    report = run([*command, "--time-passes"]).errors.decode()
+    return {name: float(time) for name, time in re.findall(r"^(.+?) +([\d.]+) ms", report, re.M) if name != "total"}
+
+
+def fastest_growing_pass(commands: Mapping[str, Command]) -> str:
+    """Tells of the pass that takes the most time beyond ten times its time on the small module."""
+    small, large = pass_times(commands["small"]), pass_times(commands["large"])
+    if not large:
+        raise Failure("--time-passes printed no times")
+    name = max(large, key=lambda each: large[each] - 10 * small.get(each, 0))
+    return f"{name} goes from {small.get(name, 0):.0f} ms to {large[name]:.0f} ms"
 
 
 def llc(bitcode: Path, level: str) -> Command:
@@ -226,6 +262,21 @@ def parse_options() -> argparse.Namespace:
     def words(text: str) -> list[str]:
         return text.split(",")
 
+    def seeds(text: str) -> list[int]:
+        if text == "none":
+            return []
+        ranges = [re.fullmatch(r"(\d+)(?:-(\d+))?", word) for word in words(text)]
+        bounds = [(int(match[1]), int(match[2] or match[1])) for match in ranges if match]
+        if len(bounds) < len(ranges) or any(first > last for first, last in bounds):
+            raise argparse.ArgumentTypeError(f"'{text}' is not like 7, 1-12 or 3,20-29")
+        return [seed for first, last in bounds for seed in range(first, last + 1)]
+
+    def levels(text: str) -> list[str]:
+        flags = [f"-O{word}" for word in words(text)]
+        if not set(flags) <= set(LEVELS):
+            raise argparse.ArgumentTypeError(f"'{text}' is not like 2 or 0,1,2")
+        return flags
+
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)}; the default is all")
     parser.add_argument("--only", type=words, metavar="NAME,...", help="programs or shapes; * is a wildcard")
@@ -234,6 +285,11 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--irc-flags", default="", metavar="FLAGS", help="further options, as in --irc-flags=-O1")
     parser.add_argument("--programs", type=Path, default=HERE / "programs", metavar="FOLDER", help="other C programs")
     parser.add_argument("--units", type=int, default=30000, help="the larger size of each shape")
+    parser.add_argument("--seeds", type=seeds, default="1-12", metavar="FIRST-LAST,...",
+                        help="of the random shapes, or none; the default is 1-12")
+    parser.add_argument("--levels", type=levels, default=LEVELS, metavar="LEVEL,...",
+                        help="at which the shapes are compiled; the default is 0,1,2")
+    parser.add_argument("--no-huge-pages", action="store_true", help="runs everything without transparent huge pages")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="leaves the IR, objects and executables there")
     add_target_option(parser)
     add_folder_options(parser)
@@ -250,6 +306,8 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> int:
     options = parse_options()
+    if options.no_huge_pages:
+        disable_huge_pages()
     with tempfile.TemporaryDirectory(prefix="irc-bench-") as scratch:
         folder = (options.keep or Path(scratch)).resolve()
         folder.mkdir(parents=True, exist_ok=True)

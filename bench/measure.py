@@ -1,4 +1,6 @@
 """Measures whole processes, and prints tables of the figures."""
+import ctypes
+import os
 import resource
 import statistics
 import time
@@ -28,6 +30,14 @@ def time_each(commands: Mapping[str, Command], repeats: int) -> dict[str, Timing
     rounds = [{name: time_once(command) for name, command in commands.items()} for _ in range(repeats)]
     return {name: Timing(min(each[name].cpu for each in rounds), min(each[name].wall for each in rounds),
                          rounds[0][name].output) for name in commands}
+
+
+def disable_huge_pages() -> None:
+    """For this process and all that it starts, as on a host whose kernel or container has none."""
+    pr_set_thp_disable = 41
+    arguments = map(ctypes.c_ulong, (1, 0, 0, 0))
+    if ctypes.CDLL(None, use_errno=True).prctl(pr_set_thp_disable, *arguments) != 0:
+        raise OSError(ctypes.get_errno(), f"cannot disable huge pages: {os.strerror(ctypes.get_errno())}")
 
 
 def with_peak_memory(command: Command, report: Path) -> Command:

@@ -1,5 +1,10 @@
 """Modules of any size in the shapes on which compilers tend to take more than linear time."""
+import argparse
+import re
 from collections.abc import Callable, Iterable
+
+import random_shapes
+from random_shapes import Recipe
 
 
 def function(name: str, statements: Iterable[str]) -> str:
@@ -63,7 +68,38 @@ def switch_cases(count: int) -> str:
 SHAPES: dict[str, Callable[[int], str]] = {
     shape.__name__: shape for shape in (many_functions, straight_line, branches, loops_in_sequence, nested_loops,
                                         live_across_calls, switch_cases)}
+SHAPES["conditional_calls"] = Recipe(random_shapes.sequence, [random_shapes.conditional_call], values=40).items
+SHAPES["state_machine"] = Recipe(random_shapes.switch_machine, [random_shapes.load, random_shapes.call], 12).items
+
+
+def random_shape(seed: int) -> str:
+    return f"random-{seed}"
+
+
+def recipe_of(shape: str) -> Recipe | None:
+    """Only a random shape has one."""
+    match = re.fullmatch(r"random-(\d+)", shape)
+    return Recipe.draw(int(match[1])) if match else None
 
 
 def module(shape: str, count: int) -> str:
+    recipe = recipe_of(shape)
+    if recipe:
+        return f"; {recipe}\n(COMPUNIT {shape}\n{recipe.items(count)})\n"
     return f"(COMPUNIT {shape}\n{SHAPES[shape](count)})\n"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Prints a module of the scaling suite.")
+    parser.add_argument("shape", help=f"{', '.join(SHAPES)}, or random-SEED")
+    parser.add_argument("units", type=int)
+    options = parser.parse_args()
+    if options.shape not in SHAPES and not recipe_of(options.shape):
+        parser.error(f"no shape is named '{options.shape}'")
+    if options.units < 1:
+        parser.error("units must be at least 1")
+    print(module(options.shape, options.units), end="")
+
+
+if __name__ == "__main__":
+    main()
