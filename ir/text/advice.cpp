@@ -66,6 +66,8 @@ constexpr Entry synonyms[] = {
     {"HLT HALT ABORT", "TRAP"},
 };
 
+constexpr Entry truths[] = {{"NULL NIL FALSE TRUE", "null and false are the number 0, and true is 1"}};
+
 /// Words for which the format has something of another shape.
 constexpr Entry constructs[] = {
     {"LOAD LOADW LOADL LOADS LOADD LOADSB LOADUB LOADSH LOADUH LOADSW LOADUW DEREF",
@@ -84,6 +86,8 @@ constexpr Entry constructs[] = {
     {"PTRTOINT INTTOPTR", "an address is a word, and needs no conversion"},
     {"CAST CONV CONVERT", "the conversions are SEXT, ZEXT, TRUNC, ITOF, UTOF, FTOI, FTOU, FCONV and BITCAST"},
     {"STRING STR", "a string is an item, (DATA text (\"hello\\0\")), and its address is (NAME text)"},
+    {"MIN MAX SMIN SMAX UMIN UMAX", "write a choice, as in (SELECT (LT a b) a b)"},
+    truths[0],
     {"NOP SKIP", "a statement that does nothing is (SEQ)"},
     {"ARG PARAM ARGS ARGUMENTS PARAMETERS", "the header (PARAMS (x i32)) declares a parameter, and (TEMP x) reads it"},
     {"RESULT RETURNS", "the header (RESULTS i32) declares a result, and (RETURN x) gives it"},
@@ -156,6 +160,22 @@ std::string adviceOnType(std::string_view word) {
   const std::string_view advice = lookUp(types, word);
   return fmt::format("; {}",
                      advice.empty() ? "the types are i1 to i64, i128, f32, f64, word, ptr, b32 and b64" : advice);
+}
+
+std::string adviceOnNumber(std::string_view word, bool isInData) {
+  if (word.starts_with('\'')) return "; a character is written as its code";
+  if (!lookUp(truths, word).empty()) return fmt::format("; {}", lookUp(truths, word));
+  if (typeNamed(word))
+    return isInData ? "; a type heads a piece, as in (i32 1 2)"
+                    : fmt::format("; the type is a suffix, as in CONST.{}", word);
+  return isInData ? "; an address is the piece (NAME name)" : "; a temp is (TEMP name), and an address is (NAME name)";
+}
+
+std::string_view adviceOnOperandCount(Op op, size_t count) {
+  if (op == Op::Sub && count == 1) return "; NEG negates";
+  if (op == Op::Mem && count > 1) return "; an offset is a sum, as in (MEM (ADD address offset))";
+  if (op == Op::ESeq && count > 2) return "; put several statements in a SEQ";
+  return has(op, Property::Commutative) && !isTest(op) && count > 2 ? "; nest one in another" : "";
 }
 
 std::string adviceOnBareOperand(const Token& token) {

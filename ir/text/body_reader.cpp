@@ -217,9 +217,10 @@ void BodyReader::openMove(Frame& frame) {
 void BodyReader::checkOperandCount(const Frame& frame, size_t count) const {
   const size_t named = frame.node.op == Op::Move && frame.node.temp() != TempId::None;
   if (operandCount(frame) == count) return;
-  fail(frame.node.position, "{} takes {} operand{}, but has {}",
+  fail(frame.node.position, "{} takes {} operand{}, but has {}{}",
        frame.kind == Head::Operator ? infoOf(frame.node.op).spelling : "this list", count + named,
-       count + named == 1 ? "" : "s", operandCount(frame) + named);
+       count + named == 1 ? "" : "s", operandCount(frame) + named,
+       adviceOnOperandCount(frame.node.op, operandCount(frame)));
 }
 
 void BodyReader::close() {
@@ -326,8 +327,8 @@ NodeId BodyReader::readLeaf(Node node, Type suffix) {
 NodeId BodyReader::readConstant(Node node, Type suffix) {
   if (lexer_.at(Token::String)) lexer_.unexpected("a number", adviceOnBareOperand(lexer_.peek()));
   const Token token = lexer_.expect(Token::Atom, "a number");
-  if (token.text[0] > '9' && typeNamed(token.text))
-    fail(token.position, "expected a number; the type is a suffix, as in CONST.{}", token.text);
+  if (looksLikeName(token.text))
+    fail(token.position, "expected a number, but found {}{}", token.describe(), adviceOnNumber(token.text, false));
   Function& function = *function_;
   if (suffix.isVoid()) {
     if (!looksLikeFloat(token.text)) {
@@ -461,7 +462,9 @@ void BodyReader::failOnListForLabel(const Frame& frame) const {
   if (frame.kind == Head::Guard) fail(position, "GUARD takes the bare name of a label: write (GUARD condition exit)");
   Lexer ahead = lexer_;
   std::string_view labels[] = {"yes", "no"};
-  for (size_t i = frame.node.trueLabel() != BlockId::None; i < 2; ++i) {
+  const bool hasFirst = frame.node.trueLabel() != BlockId::None;
+  if (hasFirst) labels[0] = unit_.names[(*function_)[frame.node.trueLabel()].name];
+  for (size_t i = hasFirst; i < 2; ++i) {
     const Token head = ahead.take();
     if ((!head.is("NAME") && !head.is("LABEL")) || !ahead.at(Token::Atom)) break;
     labels[i] = ahead.take().text;

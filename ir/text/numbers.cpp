@@ -69,6 +69,10 @@ bool looksLikeFloat(std::string_view text) {
   return false;
 }
 
+bool looksLikeName(std::string_view text) {
+  return (text[0] > '9' || text[0] == '\'') && !looksLikeFloat(text) && !removePrefix(text, "WORD_SIZE");
+}
+
 IntegerLiteral parseInteger(const Token& token, unsigned wordBytes) {
   std::string_view text = token.text;
   IntegerLiteral literal{0, removeSign(text)};

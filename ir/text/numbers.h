@@ -20,6 +20,9 @@ struct IntegerLiteral {
 /// Whether an atom is written as a float and not as an integer.
 bool looksLikeFloat(std::string_view text);
 
+/// Whether an atom is a word that can be no number of any type.
+bool looksLikeName(std::string_view text);
+
 /// Fails unless the token is an integer. `wordBytes` is the value of `WORD_SIZE`, if it is not 0.
 IntegerLiteral parseInteger(const Token& token, unsigned wordBytes);
 

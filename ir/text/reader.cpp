@@ -247,6 +247,8 @@ class Reader {
 
   void readScalar(Data& data, Type type) {
     const Token token = lexer_.expect(Token::Atom, "a number or ')'");
+    if (looksLikeName(token.text))
+      fail(token.position, "expected a number, but found {}{}", token.describe(), adviceOnNumber(token.text, true));
     if (type == Word && looksLikeFloat(token.text) && token.text[0] <= '9')
       fail(token.position, "expected an integer, but found {}; a float follows its type, as in (f64 1.5)",
            token.describe());
