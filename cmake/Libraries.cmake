@@ -28,5 +28,7 @@ add_custom_command(
   VERBATIM)
 target_sources(irc_shared PRIVATE ${exports})
 target_link_options(irc_shared PRIVATE LINKER:--version-script=${exports} LINKER:-Bsymbolic)
+# The C library keeps pointers into it, for the ends of threads and of the process.
+target_link_options(irc_shared PRIVATE LINKER:-z,nodelete)
 set_target_properties(irc_shared PROPERTIES LINK_DEPENDS ${exports} VERSION ${PROJECT_VERSION}
                                             SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

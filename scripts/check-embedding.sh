@@ -1,4 +1,4 @@
-# tries libirc from outside; name some of: package clone fetch memory asan (all by default)
+# tries libirc from outside; name some of: package clone fetch memory scale asan (all by default)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 try_prefix() { bash "$root/tests/embedding/installed.sh" "$1"; }
@@ -36,6 +36,11 @@ check_memory() {
   "$build/bin/irc-churn" 100000
 }
 
+check_scale() {
+  build_all irc-scale
+  "$build/bin/irc-scale"
+}
+
 check_asan() {
   need core tests
   build_in "$build/asan" "irc-churn irc-c-api-tests irc-context-tests" -DIRC_BUILD_TESTS=ON -DIRC_BUILD_CLIENTS=OFF \
@@ -45,7 +50,7 @@ check_asan() {
   "$build/asan/bin/irc-churn" 100000
 }
 
-[ $# != 0 ] || set -- package clone fetch memory asan
+[ $# != 0 ] || set -- package clone fetch memory scale asan
 for check in "$@"; do
   if ! declare -F "check_$check" >/dev/null; then
     echo "dev: there is no check '$check'" >&2

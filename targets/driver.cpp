@@ -1,5 +1,7 @@
 #include "targets/driver.h"
 
+#include <utility>
+
 #include "ir/verifier.h"
 #include "passes/machine/code_generator.h"
 #include "passes/observer.h"
@@ -69,15 +71,20 @@ void compileUnder(Observer& observer, Unit& unit, const Backend& backend, const 
   reportTimes(pipeline, options);
 }
 
-Image generateImage(Unit& unit, const Backend& backend, const CompileOptions& options) {
+Image generateImage(Unit& unit, const Backend& backend, const CompileOptions& options, FunctionLines* lines) {
   std::vector<EncodedFunction> functions;
   return compile(
       unit, backend, options, [&] { functions.resize(unit.functions.size()); },
       [&](const MachineFunction& machine, const PassContext& context) {
         functions[unit.symbols[machine.symbol].definition] =
-            backend.encoder()->encode(machine, context.scratch, options.lineTables);
+            backend.encoder()->encode(machine, context.scratch, options.lineTables || lines != nullptr);
       },
-      [&] { return buildImage(unit, backend.description, functions); });
+      [&] {
+        if (lines)
+          for (EncodedFunction& each : functions)
+            lines->push_back(options.lineTables ? each.lines : std::exchange(each.lines, {}));
+        return buildImage(unit, backend.description, functions);
+      });
 }
 
 }  // namespace irc

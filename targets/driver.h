@@ -10,8 +10,10 @@ void transform(Unit& unit, const CompileOptions& options);
 
 // These use up the unit's function bodies.
 std::string generateAssembly(Unit& unit, const Backend& backend, const CompileOptions& options);
-/// Needs a backend with an encoder.
-Image generateImage(Unit& unit, const Backend& backend, const CompileOptions& options);
+/// For each function of a unit, where its instructions come from.
+using FunctionLines = std::vector<std::vector<EncodedFunction::Line>>;
+/// Needs a backend with an encoder. Fills in `lines` if that is given, with line tables or without.
+Image generateImage(Unit& unit, const Backend& backend, const CompileOptions& options, FunctionLines* lines = nullptr);
 /// Compiles only to be watched. The first "pass" that the observer hears of is `input`.
 void compileUnder(Observer& observer, Unit& unit, const Backend& backend, const CompileOptions& options);
 

@@ -32,6 +32,7 @@ class FunctionPrinter {
         function_(function),
         labelNames_(labelNames),
         mentions_(mentions),
+        printed_(function.nodes.size()),
         labels_(labelNames.of(function)),
         temps_(function.temps.size()) {
     DistinctNames slotNames;
@@ -285,6 +286,9 @@ class FunctionPrinter {
         text_ += ' ';
       if (function_.form == Form::Ssa) {
         printValue(operand);
+      } else if (!function_.operands(operand).empty() && !printed_.insert(operand)) {
+        // Only a builder makes this mistake. Printing each use could take exponential time.
+        text_.append("(").append(infoOf(function_[operand].op).spelling).append(" <used twice>)");
       } else {
         printOpening(operand);
         open_.push_back({operand, 0, top.indent + 1});
@@ -433,6 +437,7 @@ class FunctionPrinter {
   std::string text_;
   size_t lineStart_ = 0;
   std::vector<Open> open_;
+  IdSet<NodeId> printed_;
 
   IdVector<BlockId, std::string> labels_;
   IdVector<SlotId, std::string> slots_;

@@ -91,7 +91,8 @@ uint64_t Machine::entryOf(const Unit& unit, SymbolId symbol, Position use) {
 
 uint64_t Machine::makeClosure(const Routine& routine) {
   std::unique_ptr<Closure> closure(new Closure{this, &routine});
-  char* const entry = closure->memory.map(Memory::pageSize(), Memory::pageSize());
+  closure->memory.map(Memory::pageSize(), 0, {});
+  char* const entry = closure->memory.code().data();
   const auto receive = [](ffi_cif*, void* result, void** arguments, void* context) {
     const auto& called = *static_cast<const Closure*>(context);
     ArgumentImage image = imageOfCallback(arguments);
@@ -103,7 +104,7 @@ uint64_t Machine::makeClosure(const Routine& routine) {
   if (ffi_prep_closure_loc(reinterpret_cast<ffi_closure*>(entry), routine.signature->callbackInterface(), receive,
                            closure.get(), entry) != FFI_OK)
     fail(Position::None, "the interpreter cannot make function '{}' callable from C", routine.name);
-  closure->memory.seal(entry + Memory::pageSize(), entry + Memory::pageSize());
+  closure->memory.seal(entry + Memory::pageSize());
   closures_.emplace(addressOf(entry), std::move(closure));
   return addressOf(entry);
 }

@@ -6,7 +6,9 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <mutex>
+
+#include "ir/once.h"
+#include "runtime/jit/process_lock.h"
 
 // The debugger finds these two by name. It stops in the function, and then reads the descriptor. They are weak since a
 // program may hold another JIT too.
@@ -25,8 +27,6 @@ namespace irc {
 namespace {
 
 enum Action : uint32_t { noAction, registerCode, unregisterCode };
-
-std::mutex listMutex;
 
 void notifyDebugger(Action action, DebuggerEntry::Link& link) {
   __jit_debug_descriptor.action = action;
@@ -55,7 +55,7 @@ void placeSections(std::string& object, const SectionAddresses& addresses) {
 }  // namespace
 
 bool isDebuggerListening() {
-  static const bool isRequested = isSwitchedOn("IRC_GDB");
+  const bool isRequested = once([] { return isSwitchedOn("IRC_GDB"); });
   // Looking for the debugger's breakpoint is free, and also finds a debugger that attaches later.
   constexpr uint8_t breakpoint = 0xCC;
   return isRequested || *reinterpret_cast<const volatile uint8_t*>(__jit_debug_register_code) == breakpoint;
@@ -64,7 +64,7 @@ bool isDebuggerListening() {
 DebuggerEntry::DebuggerEntry(const Unit& unit, const Image& image, const SectionAddresses& addresses)
     : object_(writeObject(unit, image)), link_{.object = object_.data(), .size = object_.size()} {
   placeSections(object_, addresses);
-  const std::lock_guard lock(listMutex);
+  const ProcessLock lock;
   link_.next = __jit_debug_descriptor.first;
   if (link_.next) link_.next->previous = &link_;
   __jit_debug_descriptor.first = &link_;
@@ -72,15 +72,14 @@ DebuggerEntry::DebuggerEntry(const Unit& unit, const Image& image, const Section
 }
 
 DebuggerEntry::~DebuggerEntry() {
-  const std::lock_guard lock(listMutex);
+  const ProcessLock lock;
   (link_.previous ? link_.previous->next : __jit_debug_descriptor.first) = link_.next;
   if (link_.next) link_.next->previous = link_.previous;
   notifyDebugger(unregisterCode, link_);
 }
 
 bool isPerfMapRequested() {
-  static const bool isRequested = isSwitchedOn("IRC_PERF_MAP");
-  return isRequested;
+  return once([] { return isSwitchedOn("IRC_PERF_MAP"); });
 }
 
 void addToPerfMap(const Unit& unit, const Image& image, const SectionAddresses& addresses) {

@@ -113,8 +113,16 @@ struct Context::State {
                        owner == host ? "the host" : fmt::format("the module '{}'", members.at(owner).name));
   }
 
-  /// Also checks the user's calls of the name, and notes which module it then needs.
-  void* resolve(std::string_view name, ModuleId user, const ExternalCalls& calls) {
+  /// Returns whether the context has the name.
+  bool checkIfKnown(std::string_view name, std::span<const ExternalCall> calls) const {
+    const auto found = definitions.find(name);
+    if (found == definitions.end()) return false;
+    for (const ExternalCall& call : calls) checkCall(name, call, found->second);
+    return true;
+  }
+
+  /// Also notes which module the user then needs, and checks its calls of a name that has only now been defined.
+  void* resolve(std::string_view name, ModuleId user, const ExternalCalls& unchecked) {
     auto found = definitions.find(name);
     if (found == definitions.end()) {
       void* const address = environment.resolve ? environment.resolve(name) : nullptr;
@@ -123,8 +131,7 @@ struct Context::State {
     }
     const Definition& definition = found->second;
     if (!definition.address) fail(Position::None, "'{}' belongs to a module that is still being added", name);
-    if (const auto made = calls.find(name); made != calls.end())
-      for (const ExternalCall& call : made->second) checkCall(name, call, definition);
+    if (const auto made = unchecked.find(name); made != unchecked.end()) checkIfKnown(name, made->second);
     if (definition.owner != host && members.at(definition.owner).users.insert(user).second)
       members.at(user).needs.push_back(definition.owner);
     return definition.address;
@@ -197,7 +204,9 @@ Result<ModuleId> Context::add(Module module, const CompileOptions& options) {
     if (!unit.isVerified) verify(unit, options.threads);
     unit.isVerified = true;
     state.claimExports(unit, id, member);
-    return externalCallsOf(unit);
+    ExternalCalls unchecked = externalCallsOf(unit);
+    std::erase_if(unchecked, [&](const auto& each) { return state.checkIfKnown(each.first, each.second); });
+    return unchecked;
   });
   if (!calls) return calls.error();
   const Environment environment{.libraries = state.environment.libraries,

@@ -7,11 +7,13 @@
 #include <cstdlib>
 
 #include "ir/source.h"
+#include "runtime/jit/process_lock.h"
 
 namespace irc {
 namespace {
 
 void* loadLibrary(const std::string& name, const std::vector<std::string>& paths) {
+  const ForkDelay delay;
   // These are in the C library, or their `.so` is a linker script.
   if (name == "m") return dlopen(LIBM_SO, RTLD_NOW);
   if (name == "c" || name == "pthread" || name == "dl" || name == "rt") return dlopen(LIBC_SO, RTLD_NOW);
@@ -39,10 +41,19 @@ HostSymbols::HostSymbols(const Environment& environment) : resolve_(environment.
     libraries_.push_back(loadLibrary(name, environment.libraryPaths));
 }
 
-void* HostSymbols::find(std::string_view view) const {
+void* HostSymbols::find(std::string_view name) const {
+  void* const given = findGiven(name);
+  return given ? given : findLoaded(name);
+}
+
+void* HostSymbols::findGiven(std::string_view view) const {
   const std::string name(view);
   if (const auto given = given_.find(name); given != given_.end()) return given->second;
-  if (void* address = resolve_ ? resolve_(name) : nullptr) return address;
+  return resolve_ ? resolve_(name) : nullptr;
+}
+
+void* HostSymbols::findLoaded(std::string_view view) const {
+  const std::string name(view);
   // The process comes first for data that it has its own copy of, such as `stdout`, which every library can reach.
   void* const inProcess = dlsym(RTLD_DEFAULT, name.c_str());
   for (void* library : libraries_) {
@@ -53,6 +64,7 @@ void* HostSymbols::find(std::string_view view) const {
   }
   if (inProcess) return inProcess;
   if (void* address = findStaticFunction(name)) return address;
+  const ForkDelay delay;
   for (const char* standard : {LIBM_SO, LIBGCC_S_SO})
     if (void* library = dlopen(standard, RTLD_NOW))
       if (void* address = dlsym(library, name.c_str())) return address;

@@ -14,6 +14,10 @@ class HostSymbols {
 
   /// Null if there is none.
   void* find(std::string_view name) const;
+  /// The first half of the search: in the environment's symbols, and by its `resolve`.
+  void* findGiven(std::string_view name) const;
+  /// The second half: in the libraries, and in the process.
+  void* findLoaded(std::string_view name) const;
 
  private:
   std::unordered_map<std::string, void*> given_;

@@ -3,11 +3,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 namespace irc {
 
-/// One range of pages, so that everything in it is within 32 bits of everything else. No page is ever writable and
-/// executable at once.
+/// A run of pages for code and constants, and one for variables, within 32 bits of each other. No page is ever writable
+/// and executable at once.
 class Memory {
  public:
   Memory() = default;
@@ -17,17 +18,23 @@ class Memory {
 
   static uint64_t pageSize();
 
-  /// Gives zeros that are writable and not executable. `alignment` is at least a page.
-  char* map(uint64_t size, uint64_t alignment);
-  /// Makes the pages below `constants` executable, and those from there up to `variables` read-only.
-  void seal(char* constants, char* variables);
-  void registerUnwindTables(char* tables);
+  /// Gives zeros that are writable and not executable. `frames` is the module's `.eh_frame`, for its size.
+  void map(uint64_t codeSize, uint64_t dataSize, std::span<const char> frames);
+  std::span<char> code() const { return code_; }
+  std::span<char> data() const { return data_; }
+  /// Makes the pages of code below `constants` executable, and the rest read-only.
+  void seal(char* constants);
+  void registerUnwindTables(std::span<char> frames);
 
  private:
-  char* mapping_ = nullptr;
-  size_t size_ = 0;
-  char* start_ = nullptr;
-  char* unwindTables_ = nullptr;
+  struct Arena;
+
+  bool takeFromAnyArena(size_t codeSize, size_t dataSize);
+
+  Arena* arena_ = nullptr;
+  std::span<char> code_;
+  std::span<char> data_;
+  char* registeredFrames_ = nullptr;
 };
 
 }  // namespace irc

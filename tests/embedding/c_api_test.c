@@ -143,6 +143,84 @@ static void reportsErrors(void) {
   irc_context_destroy(NULL);
 }
 
+static void refusesForeignIds(void) {
+  irc_module* module = irc_module_create(context, "m");
+  irc_function* f = irc_function_create(module, "f", NULL, 0, 0);
+  const irc_temp x = irc_add_parameter(f, IRC_I32, "x");
+  irc_read_temp(f, x);
+  irc_unary(f, IRC_OP_Neg, x);
+  CHECK(irc_module_verify(module) == IRC_FAILED &&
+        failsWith("in building 'f': irc_unary, at statement 1: an expression"));
+
+  module = irc_module_create(context, "m");
+  f = irc_function_create(module, "f", NULL, 0, 0);
+  irc_add_parameter(f, IRC_I32, "x");
+  irc_read_temp(f, x);
+  CHECK(irc_module_verify(module) == IRC_FAILED && failsWith("irc_read_temp") && failsWith("another function"));
+
+  module = irc_module_create(context, "m");
+  irc_constant(irc_function_create(module, "f", NULL, 0, 0), 999, 0);
+  CHECK(irc_module_verify(module) == IRC_FAILED && failsWith("in building 'f': irc_constant: there is no such type"));
+}
+
+static void printsAnInvalidModule(void) {
+  irc_module* module = irc_module_create(context, "m");
+  irc_function* f = irc_function_create(module, "f", NULL, 0, 0);
+  const irc_expr sum = irc_binary(f, IRC_OP_Add, irc_constant(f, IRC_I32, 1), irc_constant(f, IRC_I64, 2));
+  irc_statement(f, IRC_OP_Exp, &sum, 1, 0);
+  CHECK(irc_module_load(module) == IRC_FAILED && failsWith("the call of irc_binary for (ADD.i32"));
+  CHECK(strstr(irc_module_emit(module, IRC_TIR, NULL), "(ADD.i32 (CONST.i32 1) (CONST.i64 2))"));
+}
+
+static void checksCallsOfATypedFunction(void) {
+  const irc_type parameter = IRC_I32;
+  CHECK(irc_define_typed_function(context, "size", (irc_code)abs, IRC_I32, &parameter, 1) == IRC_OK);
+  CHECK(irc_module_load(parse("(COMPUNIT m (FUNC wrong (RETURN (CALL (NAME size)))))")) == IRC_FAILED);
+  CHECK(failsWith("'size' takes 1 argument"));
+}
+
+static void* freeTooSoon(const char* name, void* module) {
+  CHECK(irc_module_free(module) == IRC_FAILED && failsWith("while it is being loaded"));
+  irc_context_destroy(context);
+  CHECK(failsWith("cannot be destroyed"));
+  return (void*)name;
+}
+
+static void refusesFreedHandles(void) {
+  irc_module* module = irc_module_create(context, "freed");
+  irc_function* f = irc_function_create(module, "f", NULL, 0, 0);
+  irc_data* data = irc_data_create(module, "d", 0, 0);
+  CHECK(irc_module_free(module) == IRC_OK);
+  /* These take the places of the freed ones. */
+  irc_module* later = irc_module_create(context, "later");
+  CHECK(irc_function_create(later, "f", NULL, 0, 0) && irc_data_create(later, "d", 0, 0));
+
+  CHECK(irc_module_free(module) == IRC_FAILED && failsWith("irc_module_free: the module has been freed"));
+  CHECK(irc_module_load(module) == IRC_FAILED && !irc_module_emit(module, IRC_TIR, NULL));
+  CHECK(irc_module_symbol(module, "s") == IRC_NONE && !irc_function_create(module, "g", NULL, 0, 0));
+  CHECK(irc_constant(f, IRC_I32, 0) == IRC_NONE && failsWith("irc_constant: the function has been freed"));
+  irc_data_zeros(data, 8);
+  CHECK(failsWith("irc_data_zeros: the data has been freed"));
+  CHECK(irc_module_link(later, module) == IRC_FAILED && failsWith("has been freed"));
+  CHECK(irc_add_label((irc_function*)later, NULL) == IRC_NONE && failsWith("another kind of handle"));
+  CHECK(irc_module_verify(later) == IRC_OK && irc_module_free(later) == IRC_OK);
+
+  irc_context* destroyed = irc_context_create();
+  module = irc_module_create(destroyed, "m");
+  irc_context_destroy(destroyed);
+  irc_context* other = irc_context_create();
+  CHECK(irc_module_create(other, "m"));
+  irc_context_destroy(destroyed);
+  CHECK(!irc_module_create(destroyed, "m") && strstr(irc_last_error(destroyed)->message, "has been freed"));
+  CHECK(irc_module_free(module) == IRC_FAILED && !irc_last_error(other) && irc_module_create(other, "m"));
+  irc_context_destroy(other);
+
+  module = parse("(COMPUNIT m (DATA asks ((NAME somewhere))))");
+  irc_set_resolver(context, freeTooSoon, module);
+  CHECK(irc_module_load(module) == IRC_OK && irc_module_free(module) == IRC_OK);
+  irc_set_resolver(context, NULL, NULL);
+}
+
 static uint64_t state;
 
 static uint32_t below(uint32_t limit) {
@@ -245,6 +323,10 @@ int main(int argc, char** argv) {
   buildsEmitsAndRuns();
   passesAggregatesAndVariadicArguments();
   reportsErrors();
+  refusesForeignIds();
+  printsAnInvalidModule();
+  checksCallsOfATypedFunction();
+  refusesFreedHandles();
   survivesRandomCalls(argc > 1 ? atoi(argv[1]) : 20000);
   irc_context_destroy(context);
   return 0;

@@ -7,26 +7,10 @@
 
 #include "irc/builder.h"
 #include "irc/pictures.h"
+#include "modules.h"
 
 namespace irc {
 namespace {
-
-template <class T>
-T unwrap(Result<T> result) {
-  if (!result) throw std::runtime_error(result.error().render());
-  if constexpr (!std::is_void_v<T>) return std::move(*result);
-}
-
-template <class T>
-std::string messageOf(const Result<T>& result) {
-  return result ? "no error" : result.error().message;
-}
-
-Module unit(const std::string& name, const std::string& items) {
-  return unwrap(Module::parse("(COMPUNIT " + name + " " + items + ")", name + ".tir"));
-}
-
-long call(const Context& context, std::string_view name) { return unwrap(context.function<long()>(name))(); }
 
 TEST(Context, LinksEachModuleWithTheHostAndWithEarlierOnes) {
   Context context;
@@ -85,6 +69,80 @@ TEST(Context, ChecksTheTypeOfALookup) {
   EXPECT_FALSE(context.function<double(double, int)>("scale"));
   EXPECT_EQ(messageOf(context.function<void()>("d")), "'d' is data, and no function");
   EXPECT_EQ(messageOf(context.function<void()>("scael")), "no module exports 'scael'; did you mean 'scale'?");
+}
+
+TEST(Context, RefusesTheIdOfAnotherContextsModule) {
+  Context one, two;
+  const ModuleId id = unwrap(one.add(unit("a", "")));
+  unwrap(two.add(unit("b", "(FUNC g (RETURN))")));
+  EXPECT_EQ(messageOf(two.remove(id)), "the module is not in this context");
+  EXPECT_TRUE(two.address("g"));
+}
+
+TEST(Context, ChecksCallsAgainstTheTypesThatItKnows) {
+  Context context;
+  unwrap(context.define("half", +[](double value, bool) noexcept { return value / 2; }));
+  unwrap(context.define("any", reinterpret_cast<void (*)()>(+[](long value) { return value; })));
+  unwrap(context.define("format", snprintf));
+  unwrap(context.add(unit("a", R"((DATA d (0)) (AGGREGATE pair 16 8 (ptr 0) (f64 8))
+    (FUNC f (PARAMS (n i32)) (RESULTS i32) (RETURN (TEMP n))) (FUNC none (PARAMS) (SEQ))
+    (FUNC many :variadic (PARAMS (n i32)) (SEQ)) (FUNC copies (PARAMS (p (BYVAL pair))) (SEQ)))")));
+  const auto adding = [&](const std::string& call) {
+    const std::string message = messageOf(context.add(unit("b", R"((AGGREGATE same 16 8 (i64 0) (f64 8))
+      (AGGREGATE other 16 8 (f64 0) (f64 8)) (FUNC g :local (PARAMS (p ptr)) (LOCALS (i i32) (j i32) (x f64)) )" +
+                                                                    call + ")")));
+    return message.substr(0, message.find(';'));
+  };
+  const std::pair<std::string, std::string> calls[] = {
+      {"(CALL_STMT (i) (NAME f) (CONST.i32 1))", "no error"},
+      {"(CALL_STMT () (NAME f))", "'f' takes 1 argument, but is given 0"},
+      {"(CALL_STMT () (NAME f) (CONST.i32 1) (TEMP p))", "'f' takes 1 argument, but is given 2"},
+      {"(CALL_STMT () (NAME f) (CONST.f64 1))", "'f' takes i32 as argument 1, but is given f64"},
+      {"(CALL_STMT () (NAME f) (TEMP p))", "'f' takes i32 as argument 1, but is given ptr"},
+      {"(CALL_STMT (x) (NAME f) (CONST.i32 1))", "'f' gives i32, but this call takes f64"},
+      {"(CALL_STMT (i j) (NAME f) (CONST.i32 1))", "'f' has 1 result, but this call takes 2"},
+      {"(MOVE (TEMP i) (CALL.i32 (NAME none)))", "'none' has 0 results, but this call takes 1"},
+      {"(EXP (CALL (NAME none)))", "no error"},
+      {"(SEQ (CALL_STMT () (NAME none)) (CALL_STMT () (NAME none) (TEMP p)))",
+       "'none' takes 0 arguments, but is given 1"},
+      {"(CALL_STMT () (NAME many) (CONST.i32 1) ... (TEMP p))", "no error"},
+      {"(CALL_STMT () (NAME copies) (BYVAL same (TEMP p)))", "no error"},
+      {"(CALL_STMT () (NAME copies) (BYVAL other (TEMP p)))",
+       "'copies' passes aggregates in another way than this call"},
+      {"(CALL_STMT () (NAME copies) (TEMP p))", "'copies' passes aggregates in another way than this call"},
+      {"(CALL_STMT () (NAME d))", "'d' is data, and cannot be called"},
+      {"(CALL_STMT (x) (NAME half) (CONST.f64 1) (CONST.i32 1))", "no error"},
+      {"(CALL_STMT (x) (NAME half) (TEMP p) (CONST.i32 1))", "'half' takes f64 as argument 1, but is given ptr"},
+      {"(CALL_STMT (i) (NAME any) (TEMP p))", "no error"},
+      {"(CALL_STMT (i) (NAME format) (TEMP p) (TEMP p) (TEMP p) ... (TEMP p))", "no error"},
+  };
+  for (const auto& [call, message] : calls) EXPECT_EQ(adding(call), message) << call;
+  EXPECT_FALSE(context.function<long(long, bool)>("half"));
+
+  // A classic caller has only words.
+  EXPECT_TRUE(context.add(unit("c", "(FUNC c (RETURN (CALL (NAME f) (CALL (NAME none)))))")));
+  const Result<ModuleId> lacking = context.add(unit("e", "\n(FUNC e (RETURN (CALL (NAME f))))"));
+  EXPECT_EQ(messageOf(lacking), "'f' takes 1 argument, but is given 0; its type is (i32) -> (i32)");
+  EXPECT_EQ(lacking.error().line, 2U);
+}
+
+TEST(Context, ChecksACallOfWhatTheResolverAdds) {
+  Context* self = nullptr;
+  Context context({}, {.resolve = [&](std::string_view) -> void* {
+                    unwrap(self->add(unit("late", "(FUNC late (PARAMS (x f64)) (SEQ))")));
+                    return nullptr;
+                  }});
+  self = &context;
+  EXPECT_EQ(messageOf(context.add(unit("a", "(FUNC a (CALL_STMT 0 (NAME late) (CONST 1)))"))),
+            "'late' takes f64 as argument 1, but is given word; its type is (f64) -> ()");
+}
+
+TEST(Result, StopsWithItsErrorIfItIsDereferenced) {
+  EXPECT_DEATH(Module::parse("(COMPUNIT t (FUNC f (JUMP (NAME lost))))", "t.tir")->print(),
+               "t.tir:1:33: error: .*lost");
+  const Result<void*> missing = Context().address("f");
+  EXPECT_DEATH((void)*missing, "no module exports 'f'");
+  EXPECT_DEATH((void)Status().error(), "it is a success");
 }
 
 TEST(Context, CompilesWhatTheResolverAsksForAndFreesItLast) {

@@ -3,7 +3,11 @@
 
 #include <gtest/gtest.h>
 
+#include <functional>
+
 #include "irc/run.h"
+#include "irc/stack_builder.h"
+#include "irc/trace_tree.h"
 
 namespace irc {
 namespace {
@@ -155,6 +159,128 @@ TEST_F(Builder, RefusesALabelThatIsNeverPlaced) {
 TEST_F(Builder, RefusesAForeignId) {
   main.ret({main.temp(TempId{99})});
   expectError("another function");
+}
+
+TEST_F(Builder, TakesAnIndexForAnId) {
+  main.move(main.addTemp(I32), number(3));
+  main.ret({main.temp(TempId{0})});
+  EXPECT_EQ(run(), 3);
+}
+
+TEST_F(Builder, NamesTheCallThatMadeAWrongNode) {
+  const TempId x = main.addTemp(I32, "x");
+  main.move(x, number(1));
+  main.ret({main.binary(Op::Add, main.temp(x), main.floatConstant(F64, 0.5))});
+  expectError("see the call of binary for (ADD.i32 (TEMP.i32 x) (CONST.f64 0.5)), in statement 2");
+}
+
+TEST_F(Builder, NamesAWrongCall) {
+  main.evaluate(number(1));
+  main.unary(Op::Add, number(1));
+  expectError("in building 'main': unary, at statement 2: ADD is no expression of 1 operand");
+}
+
+TEST_F(Builder, PrintsAnExpressionThatIsUsedTwiceOnce) {
+  Expr sum = number(1);
+  for (int i = 0; i < 20; ++i) sum = main.binary(Op::Add, sum, sum);
+  main.ret({sum});
+  expectError("used twice");
+  EXPECT_LT(module.print().size(), 2000U);
+}
+
+TEST_F(Builder, SharesWithACloneOnlyTheIdsFromBefore) {
+  const SymbolId before = module.symbol("before");
+  main.finish();
+  Module clone = module.clone();
+  EXPECT_EQ(clone.symbol("before"), before);
+  const SymbolId after = module.symbol("after");
+  clone.declare(clone.symbol("other"), SymbolAttribute::Weak);
+  clone.declare(before, SymbolAttribute::Weak);
+  EXPECT_TRUE(clone.verify());
+  clone.declare(after, SymbolAttribute::Weak);
+  EXPECT_FALSE(clone.verify());
+}
+
+/// A module with one id of each kind. Those of two such modules have the same indexes.
+struct Ids {
+  Module module = std::move(*Module::create("m"));
+  SymbolId symbol = module.symbol("s");
+  AggregateId aggregate = module.aggregate("a", 32, 8, {});
+  AliasClassId alias = module.aliasClass("c");
+  FunctionBuilder f{module, module.symbol("f")};
+  TempId temp = f.addParameter(Word);
+  SlotId slot = f.addSlot(8, 8);
+  BlockId label = f.addLabel();
+  Expr value = f.temp(temp);
+};
+
+TEST(ForeignIds, AreRefusedByEveryCall) {
+  using Call = std::function<void(Ids & own, const Ids& other)>;
+  constexpr Attribute none = Attribute::None;
+  // clang-format off
+  const std::pair<std::string, Call> calls[] = {
+    {"declare", [](Ids& a, const Ids& b) { a.module.declare(b.symbol, SymbolAttribute::Weak); }},
+    {"aliasClass", [](Ids& a, const Ids& b) { a.module.aliasClass("d", b.alias); }},
+    {"addConstructor", [](Ids& a, const Ids& b) { a.module.addConstructor(b.symbol); }},
+    {"addDestructor", [](Ids& a, const Ids& b) { a.module.addDestructor(b.symbol); }},
+    {"FunctionBuilder", [](Ids& a, const Ids& b) { FunctionBuilder(a.module, b.symbol).ret(); }},
+    {"DataBuilder", [](Ids& a, const Ids& b) { DataBuilder(a.module, b.symbol).zeros(1); }},
+    {"address", [](Ids& a, const Ids& b) { DataBuilder(a.module, a.symbol).address(b.symbol); }},
+    {"addParameter", [](Ids& a, const Ids& b) { a.f.addParameter(Passing::ByValue, b.aggregate); }},
+    {"addressOf", [](Ids& a, const Ids& b) { a.f.addressOf(b.label); }},
+    {"typeOf", [](Ids& a, const Ids& b) { a.f.typeOf(b.value); }},
+    {"temp", [](Ids& a, const Ids& b) { a.f.temp(b.temp); }},
+    {"name", [](Ids& a, const Ids& b) { a.f.name(b.symbol); }},
+    {"slot", [](Ids& a, const Ids& b) { a.f.slot(b.slot); }},
+    {"load", [](Ids& a, const Ids& b) { a.f.load(I8, b.value); }},
+    {"load", [](Ids& a, const Ids& b) { a.f.load(I8, a.value, none, b.alias); }},
+    {"unary", [](Ids& a, const Ids& b) { a.f.unary(Op::Neg, b.value); }},
+    {"binary", [](Ids& a, const Ids& b) { a.f.binary(Op::Add, a.value, b.value); }},
+    {"convert", [](Ids& a, const Ids& b) { a.f.convert(Op::Trunc, I8, b.value); }},
+    {"select", [](Ids& a, const Ids& b) { a.f.select(a.value, a.value, b.value); }},
+    {"expression", [](Ids& a, const Ids& b) { a.f.expression(Op::Alloca, Word, {b.value}); }},
+    {"call", [](Ids& a, const Ids& b) { a.f.call(Word, a.value, {b.value}); }},
+    {"call", [](Ids& a, const Ids& b) { a.f.call(Word, a.value, {{a.value, Passing::ByValue, b.aggregate}}); }},
+    {"endSequence", [](Ids& a, const Ids& b) { a.f.beginSequence(); a.f.endSequence(b.value); }},
+    {"move", [](Ids& a, const Ids& b) { a.f.move(b.temp, a.value); }},
+    {"store", [](Ids& a, const Ids& b) { a.f.store(a.value, a.value, none, b.alias); }},
+    {"evaluate", [](Ids& a, const Ids& b) { a.f.evaluate(b.value); }},
+    {"callStatement", [](Ids& a, const Ids& b) { a.f.callStatement({b.temp}, a.value, {}); }},
+    {"label", [](Ids& a, const Ids& b) { a.f.label(b.label); }},
+    {"jump", [](Ids& a, const Ids& b) { a.f.jump(b.label); }},
+    {"branch", [](Ids& a, const Ids& b) { a.f.branch(a.value, a.label, b.label); }},
+    {"guard", [](Ids& a, const Ids& b) { a.f.guard(a.value, b.label); }},
+    {"switchOn", [](Ids& a, const Ids& b) { a.f.switchOn(a.value, a.label, {{{1, b.label}}}); }},
+    {"ret", [](Ids& a, const Ids& b) { a.f.ret({b.value}); }},
+    {"beginSlot", [](Ids& a, const Ids& b) { a.f.beginSlot(b.slot); }},
+    {"endSlot", [](Ids& a, const Ids& b) { a.f.endSlot(b.slot); }},
+    {"StackBuilder::push", [](Ids& a, const Ids& b) { StackBuilder(a.f).push(b.value); }},
+    {"StackBuilder::label", [](Ids& a, const Ids& b) { StackBuilder(a.f).label(b.label); }},
+    {"StackBuilder::jump", [](Ids& a, const Ids& b) { StackBuilder(a.f).jump(b.label); }},
+    {"StackBuilder::branch", [](Ids& a, const Ids& b) { StackBuilder(a.f).branch(b.value, a.label); }},
+    {"StackBuilder::switchOn", [](Ids& a, const Ids& b) { StackBuilder(a.f).switchOn(a.value, b.label, {}); }},
+  };
+  // clang-format on
+  for (const auto& [name, call] : calls) {
+    Ids own, other;
+    call(own, other);
+    own.f.finish();
+    const Status status = own.module.verify();
+    const std::string message = status ? "no error" : status.error().message;
+    EXPECT_TRUE(message.find(name) != message.npos && message.find("belongs to another") != message.npos)
+        << name << ": " << message;
+  }
+}
+
+TEST(ForeignIds, AreRefusedByATraceTree) {
+  const Type context[] = {Ptr};
+  TraceTreeBuilder own(std::move(*Module::create("m")), "own", context);
+  TraceTreeBuilder other(std::move(*Module::create("m")), "other", context);
+  own.get(0);
+  own.set(0, other.get(0));
+  own.leave();
+  EXPECT_NE(own.build().error().message.find("TraceTreeBuilder::set, at statement 2: an expression belongs to another"),
+            std::string::npos);
 }
 
 TEST_F(Builder, RefusesAnOpenSequence) {

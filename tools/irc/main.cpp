@@ -1,6 +1,5 @@
 // irc: compiles, links and runs .tir files.
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include <chrono>
 
@@ -8,6 +7,7 @@
 #include "heap.h"
 #include "irc/run.h"
 #include "passes/pipeline.h"
+#include "run.h"
 #include "runtime/api/files.h"
 #include "runtime/languages/xi/support.h"
 
@@ -84,14 +84,7 @@ void transform(Module& module, const Command& command) {
     if (!command.compile.passes.empty()) transform(module, command);
     std::exit(unwrap(interpret(module, arguments, environment)));
   }
-
-  // Its destructors run at exit, after the handlers that the program registers.
-  static const JitModule compiled = unwrap(JitModule::compile(std::move(module), command.compile, environment));
-  std::vector<char*> pointers;
-  for (std::string& argument : arguments) pointers.push_back(argument.data());
-  pointers.push_back(nullptr);
-  std::exit(compiled.function<int(intptr_t, char**, char**)>("main")(static_cast<intptr_t>(arguments.size()),
-                                                                     pointers.data(), environ));
+  throw runAsProgram(std::move(module), command.compile, environment, std::move(arguments));
 }
 
 uintmax_t sizeOfInputs(const Command& command) {
