@@ -153,9 +153,10 @@ irc_status irc_module_load(irc_module* module);
 
 typedef uint32_t irc_format;
 enum { IRC_TIR, IRC_ASSEMBLY, IRC_OBJECT, IRC_DOT, IRC_HTML };
-/* Gives bytes with a zero after them, valid until the module emits again or is freed. `size` may be null.
- * IRC_TIR also prints a module that is not valid. */
+/* Gives bytes with a zero after them, valid until the module emits again or is freed. `size` may be null. */
 const char* irc_module_emit(irc_module* module, irc_format format, size_t* size);
+/* The same as IRC_TIR, but also for a module that is not valid, in order to see what is wrong with it. */
+const char* irc_module_print(irc_module* module, size_t* size);
 /* Links through the target's C compiler. */
 irc_status irc_module_write_executable(irc_module* module, const char* path);
 

@@ -67,8 +67,12 @@ void FunctionBuilder::finish() {
 }
 
 void FunctionBuilder::refuse(std::string_view misuse) const {
-  remember(unit_, {Position{position_}, std::string(isFinished_ ? "the function is already finished" : misuse)},
-           function_->symbol, isFinished_ ? 0 : statements_.size() + 1);
+  if (!isFinished_)
+    return remember(unit_, {Position{position_}, std::string(misuse)}, function_->symbol, statements_.size() + 1);
+  // Any call is wrong now, so none is named.
+  const char* const call = std::exchange(unit_.clientCall, nullptr);
+  remember(unit_, {Position{position_}, "the function is already finished"}, function_->symbol);
+  unit_.clientCall = call;
 }
 
 uint32_t FunctionBuilder::plainIndexIn(Table table, uint32_t id, size_t size) const {

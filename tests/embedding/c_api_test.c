@@ -169,7 +169,17 @@ static void printsAnInvalidModule(void) {
   const irc_expr sum = irc_binary(f, IRC_OP_Add, irc_constant(f, IRC_I32, 1), irc_constant(f, IRC_I64, 2));
   irc_statement(f, IRC_OP_Exp, &sum, 1, 0);
   CHECK(irc_module_load(module) == IRC_FAILED && failsWith("the call of irc_binary for (ADD.i32"));
-  CHECK(strstr(irc_module_emit(module, IRC_TIR, NULL), "(ADD.i32 (CONST.i32 1) (CONST.i64 2))"));
+  CHECK(!irc_module_emit(module, IRC_TIR, NULL));
+  CHECK(strstr(irc_module_print(module, NULL), "(ADD.i32 (CONST.i32 1) (CONST.i64 2))"));
+}
+
+static void keepsWarnings(void) {
+  irc_module* module = parse("(COMPUNIT a (FUNC quiet (PARAMS) (SEQ)))");
+  CHECK(module && !irc_module_warning(module, 0));
+  CHECK(irc_module_link(module, parse("(COMPUNIT b\n (FUNC doubtful (PARAMS) (EXP (TEMP unset))))")) == IRC_OK);
+  CHECK(irc_module_load(module) == IRC_OK);
+  const irc_error* warning = irc_module_warning(module, 0);
+  CHECK(warning && warning->line == 2 && strstr(warning->text, ": warning: ") && !irc_module_warning(module, 1));
 }
 
 static void checksCallsOfATypedFunction(void) {
@@ -301,9 +311,9 @@ static void survivesRandomCalls(int count) {
     irc_statement(f, IRC_OP_Exp, latest, 1, 0);
 
     irc_set_option(context, "level", levels[seed % 3]);
+    CHECK(irc_module_print(module, NULL));
     const char* text = irc_module_emit(module, IRC_TIR, NULL);
-    CHECK(text);
-    if (irc_module_verify(module) == IRC_OK) {
+    if (text) {
       irc_module* reread = parse(text);
       const int isSound =
           reread && (irc_module_emit(module, IRC_OBJECT + below(3), NULL) ? ++compiled : !failsWith("internal"));
@@ -325,6 +335,7 @@ int main(int argc, char** argv) {
   reportsErrors();
   refusesForeignIds();
   printsAnInvalidModule();
+  keepsWarnings();
   checksCallsOfATypedFunction();
   refusesFreedHandles();
   survivesRandomCalls(argc > 1 ? atoi(argv[1]) : 20000);

@@ -194,7 +194,7 @@ TEST(Context, ReportsMisuse) {
   FunctionBuilder finished(module, module.symbol("f"));
   finished.finish();
   finished.ret();
-  EXPECT_EQ(messageOf(module.verify()), "in building 'f': ret: the function is already finished");
+  EXPECT_EQ(messageOf(module.verify()), "in building 'f': the function is already finished");
 
   const Context taken = std::move(context);
   EXPECT_FALSE(context.address("value"));

@@ -59,6 +59,18 @@ Module& finished(ModuleState& module) {
   return module.ir;
 }
 
+template <class Make>
+const char* keepOutput(irc_module* handle, size_t* size, Make make, const char* call = __builtin_FUNCTION()) {
+  const std::string* output = nullptr;
+  const auto keep = [&](ModuleState& module) {
+    module.output = make(finished(module), module.context.options);
+    output = &module.output;
+  };
+  attempt(handle, keep, call);
+  if (size) *size = output ? output->size() : 0;
+  return output ? output->c_str() : nullptr;
+}
+
 /// The warnings outlast the IR, which loading uses up.
 void keepNewWarnings(ModuleState& module) {
   std::vector<Error> warnings = module.ir.warnings();
@@ -126,10 +138,7 @@ void setOption(ContextState& context, std::string_view name, std::string_view va
 
 std::string emit(const Module& module, irc_format format, const CompileOptions& options) {
   switch (format) {
-    case IRC_TIR:
-      // A module that is used up has nothing to print.
-      if (module.unit().target.empty()) unwrap(module.verify());
-      return module.print();
+    case IRC_TIR: unwrap(module.verify()); return module.print();
     case IRC_ASSEMBLY: return unwrap(compileToAssembly(module.clone(), options));
     case IRC_OBJECT: return unwrap(compileToObject(module.clone(), options));
     case IRC_DOT: return unwrap(compileToDot(module.clone(), options));
@@ -290,13 +299,16 @@ irc_status irc_module_load(irc_module* handle) {
 }
 
 const char* irc_module_emit(irc_module* handle, irc_format format, size_t* size) {
-  const std::string* output = nullptr;
-  attempt(handle, [&](ModuleState& module) {
-    module.output = emit(finished(module), format, module.context.options);
-    output = &module.output;
+  return keepOutput(handle, size,
+                    [&](const Module& ir, const CompileOptions& options) { return emit(ir, format, options); });
+}
+
+const char* irc_module_print(irc_module* handle, size_t* size) {
+  return keepOutput(handle, size, [](const Module& ir, const CompileOptions&) {
+    // A module that is used up has nothing to print.
+    if (ir.unit().target.empty()) unwrap(ir.verify());
+    return ir.print();
   });
-  if (size) *size = output ? output->size() : 0;
-  return output ? output->c_str() : nullptr;
 }
 
 irc_status irc_module_write_executable(irc_module* handle, const char* path) {
