@@ -1,6 +1,7 @@
 #include "runtime/interpreter/arithmetic.h"
 
 #include <cmath>
+#include <csignal>
 #include <utility>
 
 #include "runtime/interpreter/thread.h"
@@ -25,7 +26,7 @@ struct Integers {
   static Bits read(const Value& value) { return static_cast<Bits>(Wide{value.high} << 64 | value.low); }
   static void write(Value& value, Bits x, const Instruction* poison) {
     value.low = static_cast<uint64_t>(x);
-    if constexpr (isWide) value.high = static_cast<uint64_t>(x >> 64);
+    value.high = static_cast<uint64_t>(Wide{x} >> 64);
     value.poison = poison;
   }
 
@@ -145,7 +146,10 @@ bool breaksPromise(const Instruction& at, Integers<Bits> type, Bits a, Bits b, B
 template <class Bits>
 void checkDivision(const Instruction& at, Thread& thread, Integers<Bits> type, Bits dividend, Bits divisor) {
   thread.trusted(at.operands[1], "is a divisor");
-  if (divisor == 0) thread.fail("division by zero");
+  if (divisor == 0) {
+    if (!at.has(Attribute::Safe)) thread.offerTrap(SIGFPE);
+    thread.fail("division by zero");
+  }
   const bool isSigned = at.op == Op::Div || at.op == Op::Mod;
   if (isSigned && at.has(Attribute::Safe) && dividend == type.signBit() && type.signedValue(divisor) == -1)
     thread.fail("this {} breaks its promise ':safe': it divides the least integer by -1", infoOf(at.op).spelling);
@@ -301,6 +305,13 @@ Step conversionStep(Op op, Type from, Type to) {
 }
 
 }  // namespace
+
+const Instruction* basedSumStep(const Instruction& at, Thread& thread) {
+  const Base base = thread[at.operands[0]].base();
+  integerStep<Op::Add, uint64_t>(at, thread);
+  thread[at.result].high = base.bits();
+  return &at + 1;
+}
 
 Step arithmeticStep(Op op, Type operand, Type result) {
   const Shape shape = infoOf(op).shape;

@@ -1,5 +1,7 @@
 #include "runtime/interpreter/calls.h"
 
+#include "runtime/interpreter/accesses.h"
+#include "runtime/interpreter/c_library.h"
 #include "runtime/interpreter/machine.h"
 #include "runtime/interpreter/substitutes.h"
 
@@ -37,14 +39,18 @@ struct Link {
 Frame& pushFrame(Thread& thread, const Routine& routine, const Link& link, ArgumentImage* image = nullptr) {
   std::byte* const memory = thread.allocate(sizeof(Frame) + routine.cellCount * sizeof(Value), alignof(Frame));
   Frame& frame = *new (memory) Frame{&routine, link.caller, link.call, link.base, image};
-  if (routine.mayReadUnwrittenCells)
-    std::memset(static_cast<void*>(frame.cells()), 0, routine.cellCount * sizeof(Value));
+  if (!routine.isInSsaForm) std::memset(static_cast<void*>(frame.cells()), 0, routine.cellCount * sizeof(Value));
   if (!routine.slots.empty()) {
     std::byte* const slots = thread.allocate(routine.slotBytes, routine.slotAlignment);
     for (const Routine::Slot& slot : routine.slots)
-      frame.cells()[indexOf(slot.address)] = {addressOf(slots + slot.offset)};
+      frame.cells()[indexOf(slot.address)] =
+          thread.addObject(slots + slot.offset, slot.size, slot.name.c_str(), slot.stateOnEntry);
   }
   return frame;
+}
+
+Value allocateArgument(Thread& thread, const Routine& routine, const Passed& parameter) {
+  return thread.allocateObject(parameter.size, parameter.alignment, routine.argumentName.c_str());
 }
 
 template <class ArgumentAt>
@@ -54,15 +60,17 @@ Frame& enterWithValues(Thread& thread, const Routine& routine, const Link& link,
   for (size_t index = 0; index < parameters.size(); ++index) {
     Value& value = frame.cells()[index] = index < count ? argumentAt(index) : Value{};
     if (parameters[index].passing == Passing::ByValue) {
-      std::byte* const copy = thread.allocate(parameters[index].size, parameters[index].alignment);
-      std::memcpy(copy, pointerAt(value.low), parameters[index].size);
-      value.low = addressOf(copy);
+      const uint64_t source = value.low;
+      value = allocateArgument(thread, routine, parameters[index]);
+      std::memcpy(pointerAt(value.low), pointerAt(source), parameters[index].size);
     }
   }
   return frame;
 }
 
-Value narrowed(Type type, uint64_t low, uint64_t high) { return {zeroExtend(low, std::min(type.bits(), 64U)), high}; }
+Value narrowed(Type type, uint64_t low, uint64_t high) {
+  return type == I128 ? Value{low, high} : Value{zeroExtend(low, type.bits())};
+}
 
 /// `resultAt` is where an aggregate result goes if the image does not say.
 Frame& enterWithImage(Thread& thread, const Routine& routine, const Link& link, ArgumentImage& image, void* resultAt) {
@@ -70,9 +78,8 @@ Frame& enterWithImage(Thread& thread, const Routine& routine, const Link& link, 
   Value* value = frame.cells();
   for (const Passed& parameter : routine.signature->parameters) {
     if (parameter.passing == Passing::ByValue) {
-      std::byte* const copy = thread.allocate(parameter.size, parameter.alignment);
-      parameter.get(image, copy);
-      *value++ = {addressOf(copy)};
+      *value = allocateArgument(thread, routine, parameter);
+      parameter.get(image, pointerAt(value++->low));
     } else {
       uint64_t bits[2] = {addressOf(resultAt), 0};
       parameter.get(image, bits);
@@ -99,6 +106,9 @@ const Instruction* enter(Thread& thread, const Signature& site, const Routine& c
     thread.setFrame(&enterWithValues(thread, callee, link, site.parameters.size(), argumentAt));
   } else {
     ArgumentImage& image = makeImage(thread, site, callee.signature->stackBytes, argumentAt);
+    // A front end may read variadic arguments by code of its own.
+    auto* const start = reinterpret_cast<std::byte*>(&image);
+    thread.addObject(start, thread.top() - start, callee.argumentName.c_str());
     void* const resultAt = site.aggregateResult() != nullptr ? pointerAt(argumentAt(0).low) : nullptr;
     thread.setFrame(&enterWithImage(thread, callee, link, image, resultAt));
   }
@@ -109,19 +119,19 @@ const Instruction* replaceFrame(Thread& thread, const Call& call, const Routine&
   SmallVector<Value, 16> arguments;
   for (const Cell cell : call.arguments) arguments.push_back(thread[cell]);
   const Link link{thread.frame()->caller, thread.frame()->call, thread.frame()->base};
-  thread.top = link.base;
+  thread.popTo(link.base);
   return enter(thread, *call.signature, callee, link, [&](size_t index) { return arguments[index]; });
 }
 
 ResultImage callWithImage(Thread& thread, const Call& call, uint64_t callee) {
   const Signature& signature = *call.signature;
-  std::byte* const top = thread.top;
+  std::byte* const top = thread.top();
   ArgumentImage& image = makeImage(thread, signature, 0, [&](size_t index) {
     thread.trusted(call.arguments[index], leavesProgram);
     return thread[call.arguments[index]];
   });
   if (interceptSetJump(thread, callee, image)) {
-    thread.top = top;
+    thread.popTo(top);
     return {};
   }
   // A longjmp within C may skip the end of a callback, which would have put these back.
@@ -130,7 +140,7 @@ ResultImage callWithImage(Thread& thread, const Call& call, uint64_t callee) {
   const ResultImage results = signature.call(pointerAt(callee), image);
   thread.setFrame(frame);
   thread.activation = activation;
-  thread.top = top;
+  thread.popTo(top);
   return results;
 }
 
@@ -138,11 +148,23 @@ void callC(Thread& thread, const Call& call, uint64_t callee) {
   const Signature& signature = *call.signature;
   if (callee == 0) thread.fail("call of a null address");
   if (signature.resultEightbytes > 2) thread.fail("a C function cannot return more than two 8-byte results");
+  checkCallOfC(thread, call, callee);
   const ResultImage results = callWithImage(thread, call, callee);
+  const Base base = noteCallOfC(thread, call, callee, results[0]);
   if (const Passed* aggregate = signature.aggregateResult(); aggregate != nullptr && aggregate->isReturnedInRegisters())
     std::memcpy(pointerAt(thread[call.arguments[0]].low), results.data(), aggregate->size);
   for (size_t index = 0; index < call.results.size(); ++index)
     thread[call.results[index]] = narrowed(signature.results[index], results[index], results[1]);
+  if (base && !call.results.empty() && signature.results[0].bits() == 64) thread[call.results[0]].high = base.bits();
+}
+
+void checkAggregates(Thread& thread, const Call& call) {
+  for (size_t index = 0; index < call.arguments.size(); ++index) {
+    const Passed& argument = call.signature->parameters[index];
+    if (argument.passing == Passing::Value) continue;
+    const Direction direction = argument.passing == Passing::ByValue ? Direction::Load : Direction::Store;
+    checkBounds(thread, thread[call.arguments[index]], argument.size, direction);
+  }
 }
 
 /// Results beyond two eightbytes are lost.
@@ -179,6 +201,7 @@ bool resultsAgree(const Signature& caller, const Signature& callee) {
 
 const Instruction* callStep(const Instruction& at, Thread& thread) {
   const Call& call = thread.frame()->routine->calls[at.index];
+  if (call.hasAggregates) checkAggregates(thread, call);
   const Routine* callee = call.callee;
   if (callee == nullptr) {
     const uint64_t address = thread.trusted(at.operands[0], "is called");
@@ -191,7 +214,7 @@ const Instruction* callStep(const Instruction& at, Thread& thread) {
       thread.fail("an indirect call must take all {} results of '{}'", callee->signature->results.size(), callee->name);
   }
   if (at.has(Attribute::Tail)) return replaceFrame(thread, call, *callee);
-  return enter(thread, *call.signature, *callee, {thread.frame(), &at, thread.top},
+  return enter(thread, *call.signature, *callee, {thread.frame(), &at, thread.top()},
                [&](size_t index) { return thread[call.arguments[index]]; });
 }
 
@@ -207,7 +230,7 @@ const Instruction* returnStep(const Instruction& at, Thread& thread) {
     frame.caller->cells()[indexOf(results[index])] = index < values.size() ? thread[values[index]] : Value{};
   const Instruction* const next = frame.call + 1;
   thread.setFrame(frame.caller);
-  thread.top = frame.base;
+  thread.popTo(frame.base);
   return next;
 }
 
@@ -219,7 +242,9 @@ ResultImage runFromC(Machine& machine, const Routine& routine, ArgumentImage& ar
   activation.results = {};
   Activation* const outerActivation = std::exchange(thread.activation, &activation);
   const Instruction* const outerInstruction = thread.instruction;
-  const Link link{thread.frame(), nullptr, thread.top};
+  const Link link{thread.frame(), nullptr, thread.top()};
+  // C has run before this, and will after it.
+  thread.shadow.forgetAll();
 
   alignas(16) ResultImage aggregate{};
   thread.setFrame(&enterWithImage(thread, routine, link, arguments, aggregate.data()));
@@ -227,7 +252,8 @@ ResultImage runFromC(Machine& machine, const Routine& routine, ArgumentImage& ar
   runResumably(thread);
 
   thread.setFrame(link.caller);
-  thread.top = link.base;
+  thread.popTo(link.base);
+  thread.shadow.forgetAll();
   thread.instruction = outerInstruction;
   thread.activation = outerActivation;
   Thread::current = outerThread;

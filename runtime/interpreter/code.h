@@ -4,6 +4,7 @@
 #include <string>
 
 #include "ir/node.h"
+#include "runtime/interpreter/objects.h"
 
 namespace irc::interpreter {
 
@@ -17,9 +18,11 @@ using Wide = unsigned __int128;
 /// An integer, zero-extended from its width, or the bits of a float.
 struct Value {
   uint64_t low = 0;
-  uint64_t high = 0;  ///< Means nothing unless the type is `i128`.
+  uint64_t high = 0;  ///< The upper half of an `i128`. Any other value has its base here, which is mostly none.
   /// An instruction that broke a promise and on which this value depends. It is reported once the value matters.
   const Instruction* poison = nullptr;
+
+  Base base() const { return Base(high); }
 };
 
 /// The index of a value in the frame or, from `firstConstant` on, in the machine's pool of constants.
@@ -34,6 +37,7 @@ struct Call {
   const Routine* callee = nullptr;  ///< Null if the instruction's first operand gives the address.
   std::vector<Cell> arguments;
   std::vector<Cell> results;
+  bool hasAggregates = false;
 };
 
 /// A jump's target is its distance in instructions.
@@ -57,7 +61,8 @@ struct Instruction {
   Position position = Position::None;
   union {
     int32_t targets[2];  ///< Of a jump or a branch.
-    uint32_t index = 0;  ///< Of the routine's call, jump table or list of results; for an address, its symbol.
+    /// Of the routine's call, jump table or list of results; an access's alias class; a thread-local symbol.
+    uint32_t index = 0;
   };
 
   bool has(Attribute anyOf) const { return irc::has(attributes, anyOf); }
@@ -68,12 +73,17 @@ struct Routine {
   struct Slot {
     Cell address;
     size_t offset;
+    uint32_t size;
+    std::string name;  ///< As that of an `Object`.
+    Object::State stateOnEntry = Object::State::Live;
   };
 
   std::string name;
   const Signature* signature = nullptr;
   bool isVariadic = false;
-  bool mayReadUnwrittenCells = true;
+  bool isInSsaForm = false;
+  std::string allocaName;    ///< As that of an `Object`.
+  std::string argumentName;  ///< Likewise, for what it is passed in memory.
 
   std::vector<Instruction> code;
   std::vector<Call> calls;

@@ -1,5 +1,6 @@
 #include "runtime/interpreter/decoder.h"
 
+#include "runtime/interpreter/arithmetic.h"
 #include "runtime/interpreter/calls.h"
 #include "runtime/interpreter/steps.h"
 
@@ -18,6 +19,9 @@ struct Operand {
   Cell cell;
   Type type;
   Kind kind = Fixed;
+  bool isNamedAddress = false;  ///< As written, it is a `NAME` or a `SLOT`, or a sum that is based on one.
+
+  bool isNumberConstant() const { return indexOf(cell) >= firstConstant && !isNamedAddress; }
 };
 
 class Decoder {
@@ -63,10 +67,14 @@ class Decoder {
   }
 
   void layOutSlots() {
-    for (const Slot& slot : function_.slots) {
+    for (const SlotId id : function_.slots.ids()) {
+      const Slot& slot = function_.slots[id];
       const size_t offset = alignUp(routine_.slotBytes, slot.alignment);
-      routine_.slots.push_back({addCell(), offset});
-      routine_.slotBytes = offset + std::max(slot.size, 1U);
+      const std::string name = slot.name != NameId::None
+                                   ? fmt::format("slot '{}' of '{}'", unit_.names[slot.name], routine_.name)
+                                   : fmt::format("slot {} of '{}'", indexOf(id), routine_.name);
+      routine_.slots.push_back({addCell(), offset, slot.size, name});
+      routine_.slotBytes = offset + slot.size + redZoneBytes;
       routine_.slotAlignment = std::max<size_t>(routine_.slotAlignment, slot.alignment);
     }
   }
@@ -145,7 +153,7 @@ class Decoder {
     if (function_.form == Form::Ssa) {
       valueCells_.assign(function_.nodes.size(), noCell);
       incomingCells_.assign(function_.nodes.size(), noCell);
-      routine_.mayReadUnwrittenCells = false;
+      routine_.isInSsaForm = true;
     }
     for (const BlockId id : function_.blocks.ids()) {
       block_ = id;
@@ -227,13 +235,13 @@ class Decoder {
       case Op::Loc: return;
       case Op::Const: return pushConstant(node);
       case Op::Name: return decodeName(id);
-      case Op::Slot: return waiting_.push_back({cellOf(node.slot()), node.type});
+      case Op::Slot: return waiting_.push_back({cellOf(node.slot()), node.type, Operand::Fixed, true});
       case Op::Temp: return waiting_.push_back({cellIn(tempCells_[node.temp()]), node.type, Operand::Temp});
       case Op::Move: return decodeMove(cellIn(tempCells_[node.temp()]));
       case Op::Prefetch:
       case Op::Exp: popOperands(1); return;
       case Op::Label: return placeLabel(node.label());
-      case Op::SlotBegin:
+      case Op::SlotBegin: routine_.slots[indexOf(node.slot())].stateOnEntry = Object::State::NotBegun; [[fallthrough]];
       case Op::SlotEnd: emit(node, {}).operands[0] = cellOf(node.slot()); return;
       case Op::Call:
       case Op::CallStmt: return decodeCall(id);
@@ -241,29 +249,50 @@ class Decoder {
       case Op::Jump:
       case Op::CJump: return decodeJump(node);
       case Op::Switch: return decodeSwitch(node);
-      case Op::Store: checkSlotOf(node); break;
+      case Op::Add:
+        if (node.type == function_.word) return decodeSum(id);
+        break;
       default: break;
     }
     Instruction& instruction = emit(node, popOperands(infoOf(node.op).arity));
+    // A class beyond those that the shadow can hold counts as none.
+    if ((node.op == Op::Mem || node.op == Op::Store) && indexOf(node.aliasClass()) <= Shadow::classBits)
+      instruction.index = indexOf(node.aliasClass());
     if (!has(node.op, Property::Statement)) instruction.result = pushResult(id);
+  }
+
+  /// Puts the operand that gives the sum its base first.
+  void decodeSum(NodeId id) {
+    const Node node = nodeAt(id);
+    SmallVector<Operand, 4> terms = popOperands(2);
+    const bool isStated = node.has(Attribute::Base);
+    const bool isImplied = function_.form == Form::Tree && terms[0].isNamedAddress != terms[1].isNamedAddress;
+    if (!isStated && (isImplied ? terms[1].isNamedAddress : terms[0].isNumberConstant())) std::swap(terms[0], terms[1]);
+    const bool hasBase = isStated || isImplied || terms[1].isNumberConstant();
+    Instruction& sum = emit(node, terms);
+    if (hasBase) sum.step = basedSumStep;
+    sum.result = pushResult(id);
+    waiting_.back().isNamedAddress = hasBase && terms[0].isNamedAddress;
   }
 
   void pushConstant(const Node& node) {
     const auto bits = static_cast<uint64_t>(node.value());
-    const Value value{zeroExtend(bits, std::min(node.type.bits(), 64U)), node.value() < 0 ? ~uint64_t{0} : 0};
+    const Value value{zeroExtend(bits, std::min(node.type.bits(), 64U)),
+                      node.type == I128 && node.value() < 0 ? ~uint64_t{0} : 0};
     waiting_.push_back({machine_.addConstant(value), node.type});
   }
 
   void decodeName(NodeId id) {
     const Node node = nodeAt(id);
     if (!unit_.symbols[node.symbol()].has(SymbolAttribute::ThreadLocal)) {
-      const uint64_t address = machine_.addressOfSymbol(unit_, node.symbol(), node.position);
-      return waiting_.push_back({machine_.addConstant({address}), node.type});
+      const Value address = machine_.addressOfSymbol(unit_, node.symbol(), node.position);
+      return waiting_.push_back({machine_.addConstant(address), node.type, Operand::Fixed, true});
     }
     machine_.useThreadLocal(unit_, node.symbol(), node.position);
     Instruction& instruction = emit(node, {});
     instruction.index = indexOf(node.symbol());
     instruction.result = pushResult(id);
+    waiting_.back().isNamedAddress = true;
   }
 
   void decodeMove(Cell temp) {
@@ -273,13 +302,6 @@ class Decoder {
       routine_.code.back().result = temp;
     else
       emitMove(temp, value.cell);
-  }
-
-  /// Sees only addresses that are a slot, or a slot plus something.
-  void checkSlotOf(const Node& store) {
-    const Node& address = function_[store[0]];
-    const Node& base = address.op == Op::Add ? function_[address[0]] : address;
-    if (base.op == Op::Slot) emit(checkSlotStep, Op::Store, store.position).operands[0] = cellOf(base.slot());
   }
 
   // Calls.
@@ -311,6 +333,7 @@ class Decoder {
     const SmallVector<Operand, 4> operands = popOperands(function_.operands(id).size());
     Call call{&signatureOfCall(id), directCallee(id)};
     for (size_t index = 1; index < operands.size(); ++index) call.arguments.push_back(operands[index].cell);
+    call.hasAggregates = !site.transfers.empty();
     for (const TempId temp : site.resultTemps) call.results.push_back(cellIn(tempCells_[temp]));
     if (function_.form == Form::Ssa) call.results.assign(site.resultTypes.size(), cellIn(discarded_));
     if (node.op == Op::Call && site.resultTypes.empty())
@@ -403,6 +426,8 @@ void declare(const Unit& unit, const Function& function, Machine& machine, Routi
   for (const Parameter& parameter : function.parameters)
     parameters.push_back({function.typeOf(parameter), parameter.transfer});
   routine.name = unit.nameOf(function.symbol);
+  routine.allocaName = fmt::format("an ALLOCA of '{}'", routine.name);
+  routine.argumentName = fmt::format("an argument of '{}'", routine.name);
   routine.signature = &machine.signature(unit, parameters, function.results);
   routine.isVariadic = unit.symbols[function.symbol].has(SymbolAttribute::Variadic);
 }

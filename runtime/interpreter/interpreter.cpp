@@ -4,12 +4,12 @@
 
 #include <csignal>
 #include <cstdio>
-#include <mutex>
 
 #include "ir/guard.h"
 #include "irc/run.h"
 #include "runtime/interpreter/machine.h"
 #include "runtime/interpreter/thread.h"
+#include "runtime/jit/process_lock.h"
 
 namespace irc {
 namespace interpreter {
@@ -19,7 +19,7 @@ namespace {
 class BadAccessHandler {
  public:
   BadAccessHandler() {
-    const std::lock_guard lock(mutex_);
+    const ProcessLock lock;
     if (users_++ != 0) return;
     struct sigaction action{};
     action.sa_sigaction = handle;
@@ -27,7 +27,7 @@ class BadAccessHandler {
     for (size_t index = 0; index < signals.size(); ++index) sigaction(signals[index], &action, &previous_[index]);
   }
   ~BadAccessHandler() {
-    const std::lock_guard lock(mutex_);
+    const ProcessLock lock;
     if (--users_ == 0) restore();
   }
 
@@ -55,7 +55,6 @@ class BadAccessHandler {
   }
 
   // Signal handlers belong to the whole process.
-  static inline std::mutex mutex_;
   static inline unsigned users_ = 0;
   static inline struct sigaction previous_[signals.size()];
 };

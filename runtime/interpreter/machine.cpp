@@ -21,7 +21,10 @@ Machine::Machine(const Unit& unit, const Environment& environment)
   for (const HostSymbol& symbol : environment.symbols) suppliedNames_.push_back(symbol.name);
 
   for (const FunctionId id : unit.functions.ids()) declare(unit, unit.functions[id], *this, routines_[id]);
+  for (const auto& [name, parent] : unit.aliasClasses)
+    aliasClasses_.add({name != NameId::None ? std::string(unit.names[name]) : std::string(), parent});
   layOutData(unit);
+  recordData(unit);
   initialiseData(unit);
   for (const FunctionId id : unit.functions.ids()) {
     Routine& routine = routines_[id];
@@ -44,7 +47,7 @@ void Machine::layOutData(const Unit& unit) {
                    : symbol.has(SymbolAttribute::ReadOnly)  ? readOnlyBytes
                                                             : writableBytes;
     addresses_[data.symbol] = alignUp(used, data.alignment);
-    used = addresses_[data.symbol] + std::max(data.size, 1U);
+    used = addresses_[data.symbol] + data.size + redZoneBytes;
   }
   writable_.emplace(writableBytes);
   readOnly_.emplace(readOnlyBytes);
@@ -54,6 +57,15 @@ void Machine::layOutData(const Unit& unit) {
     if (!symbol.has(SymbolAttribute::ThreadLocal))
       addresses_[data.symbol] += addressOf((symbol.has(SymbolAttribute::ReadOnly) ? readOnly_ : writable_)->begin());
   }
+}
+
+void Machine::recordData(const Unit& unit) {
+  for (const Data& data : unit.data) {
+    const std::string& name = dataNames_.emplace_back(fmt::format("data '{}'", unit.nameOf(data.symbol)));
+    const bool isThreadLocal = unit.symbols[data.symbol].has(SymbolAttribute::ThreadLocal);
+    (isThreadLocal ? threadLocalObjects_ : dataObjects_).push_back({addresses_[data.symbol], data.size, name.c_str()});
+  }
+  std::ranges::sort(dataObjects_, {}, &Object::start);
 }
 
 void Machine::initialiseData(const Unit& unit) {
@@ -67,16 +79,17 @@ void Machine::initialiseData(const Unit& unit) {
       if (piece.kind != Data::Piece::Address) continue;
       if (unit.symbols[piece.symbol].has(SymbolAttribute::ThreadLocal))
         fail(symbol.position, "data cannot hold the address of thread-local '{}'", unit.nameOf(piece.symbol));
-      const uint64_t address = addressOfSymbol(unit, piece.symbol, symbol.position) + piece.addend;
+      const uint64_t address = addressOfSymbol(unit, piece.symbol, symbol.position).low + piece.addend;
       std::memcpy(start + piece.offset, &address, sizeof address);
     }
   }
   readOnly_->makeReadOnly();
 }
 
-uint64_t Machine::addressOfSymbol(const Unit& unit, SymbolId symbol, Position use) {
+Value Machine::addressOfSymbol(const Unit& unit, SymbolId symbol, Position use) {
   if (unit.symbols[symbol].kind == SymbolKind::Function) mayBeCalledBack_ = true;
-  return entryOf(unit, symbol, use);
+  const uint64_t address = entryOf(unit, symbol, use);
+  return {address, unit.dataOf(symbol) != nullptr ? Base(*objectNear(dataObjects_, address)).bits() : 0};
 }
 
 uint64_t Machine::entryOf(const Unit& unit, SymbolId symbol, Position use) {
@@ -128,6 +141,13 @@ void* Machine::threadLocalAddress(SymbolId symbol, std::byte* block) const {
   // The dynamic linker gives the address in the calling thread.
   const auto external = externalThreadLocals_.find(symbol);
   return external != externalThreadLocals_.end() ? host_.find(external->second) : block + addresses_[symbol];
+}
+
+bool Machine::areRelated(AliasClassId a, AliasClassId b) const {
+  // A parent has a smaller id, and all descend from `Any`.
+  if (a > b) std::swap(a, b);
+  while (b > a) b = aliasClasses_[b].parent;
+  return a == b;
 }
 
 const Routine* Machine::routineOf(const Unit& unit, SymbolId symbol) const {

@@ -5,6 +5,7 @@
 
 #include <atomic>
 #include <csetjmp>
+#include <deque>
 #include <map>
 #include <unordered_map>
 
@@ -34,7 +35,7 @@ class Machine {
 
   // For decoding.
   /// Fails if the symbol is undefined. It must not be thread-local.
-  uint64_t addressOfSymbol(const Unit& unit, SymbolId symbol, Position use);
+  Value addressOfSymbol(const Unit& unit, SymbolId symbol, Position use);
   /// Prepares `threadLocalAddress`, and fails if the symbol is undefined.
   void useThreadLocal(const Unit& unit, SymbolId symbol, Position use);
   const Routine* routineOf(const Unit& unit, SymbolId symbol) const;
@@ -47,7 +48,14 @@ class Machine {
   Value* constants() { return constants_.data(); }
   size_t largestFrame() const { return largestFrame_; }
   std::span<const std::byte> threadLocalImage() const { return threadLocalImage_; }
+  /// Their starts are offsets in the image.
+  std::span<const Object> threadLocalObjects() const { return threadLocalObjects_; }
   void* threadLocalAddress(SymbolId symbol, std::byte* block) const;
+  /// All other data, in rising order.
+  std::span<const Object> dataObjects() const { return dataObjects_; }
+  bool isInData(uint64_t address) const { return writable_->contains(address) || readOnly_->contains(address); }
+  bool areRelated(AliasClassId a, AliasClassId b) const;
+  std::string_view nameOf(AliasClassId id) const { return aliasClasses_[id].name; }
   /// Null unless an interpreted function has this address.
   const Routine* routineAt(uint64_t address) const;
   /// Null unless a label has this address.
@@ -69,7 +77,13 @@ class Machine {
     Memory memory;  ///< What libffi would allocate may be writable and executable at once.
   };
 
+  struct NamedClass {
+    std::string name;
+    AliasClassId parent;
+  };
+
   void layOutData(const Unit& unit);
+  void recordData(const Unit& unit);
   void initialiseData(const Unit& unit);
   uint64_t entryOf(const Unit& unit, SymbolId symbol, Position use);
   uint64_t makeClosure(const Routine& routine);
@@ -92,6 +106,10 @@ class Machine {
   std::optional<Mapping> writable_;
   std::optional<Mapping> readOnly_;
   std::vector<std::byte> threadLocalImage_;
+  std::vector<Object> dataObjects_;
+  std::vector<Object> threadLocalObjects_;
+  std::deque<std::string> dataNames_;
+  IdVector<AliasClassId, NamedClass> aliasClasses_;
   bool mayBeCalledBack_ = false;
 
   uint64_t main_ = 0;

@@ -27,6 +27,7 @@ class Mapping {
     return reinterpret_cast<std::byte*>(alignUp(reinterpret_cast<uint64_t>(reserved_) + 1, maxAlignment));
   }
   std::byte* end() const { return begin() + size_; }
+  bool contains(uint64_t address) const { return address - reinterpret_cast<uint64_t>(reserved_) < reservedSize(); }
   void makeReadOnly() { mprotect(begin(), size_, PROT_READ); }
 
  private:

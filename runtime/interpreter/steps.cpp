@@ -1,5 +1,8 @@
 #include "runtime/interpreter/steps.h"
 
+#include <csignal>
+
+#include "runtime/interpreter/accesses.h"
 #include "runtime/interpreter/arithmetic.h"
 #include "runtime/interpreter/calls.h"
 #include "runtime/interpreter/machine.h"
@@ -7,8 +10,7 @@
 namespace irc::interpreter {
 namespace {
 
-std::byte* addressIn(Cell cell, Thread& thread) { return pointerAt(thread.trusted(cell, "is an address")); }
-uint64_t sizeIn(Cell cell, Thread& thread) { return thread.trusted(cell, "is a size"); }
+constexpr uint64_t variadicListBytes = 24;
 
 const Instruction* give(const Instruction& at, Thread& thread, Value value) {
   thread[at.result] = value;
@@ -21,7 +23,7 @@ const Instruction* moveStep(const Instruction& at, Thread& thread) { return give
 
 const Instruction* freezeStep(const Instruction& at, Thread& thread) {
   const Value& value = thread[at.operands[0]];
-  return give(at, thread, {value.low, value.high});
+  return give(at, thread, {value.low, at.width == 128 ? value.high : 0});
 }
 
 const Instruction* selectStep(const Instruction& at, Thread& thread) {
@@ -41,110 +43,39 @@ const Instruction* pairStep(const Instruction& at, Thread& thread) {
 }
 
 const Instruction* threadLocalStep(const Instruction& at, Thread& thread) {
-  return give(at, thread, {addressOf(thread.threadLocalAddress(SymbolId{at.index}))});
-}
-
-// Memory. It holds no poison: a stored value is taken as it wrapped.
-
-template <unsigned bytes>
-const Instruction* loadStep(const Instruction& at, Thread& thread) {
-  uint64_t words[2] = {};
-  std::memcpy(words, addressIn(at.operands[0], thread), bytes);
-  return give(at, thread, {bytes == 16 ? words[0] : zeroExtend(words[0], at.width), words[1]});
-}
-
-template <unsigned bytes>
-const Instruction* storeStep(const Instruction& at, Thread& thread) {
-  std::memcpy(addressIn(at.operands[0], thread), &thread[at.operands[1]], bytes);
-  return &at + 1;
-}
-
-template <class Bits>
-const Instruction* atomicStep(const Instruction& at, Thread& thread) {
-  std::byte* const address = addressIn(at.operands[0], thread);
-  if (addressOf(address) % sizeof(Bits) != 0)
-    thread.fail("atomic access of {} bytes at the misaligned address {:#x}", sizeof(Bits), addressOf(address));
-  auto* const place = reinterpret_cast<Bits*>(address);
-  const auto operand = static_cast<Bits>(thread[at.operands[1]].low);
-  switch (at.op) {
-    case Op::Mem: return give(at, thread, {__atomic_load_n(place, __ATOMIC_SEQ_CST)});
-    case Op::AtomicAdd: return give(at, thread, {__atomic_fetch_add(place, operand, __ATOMIC_SEQ_CST)});
-    case Op::AtomicSwap: return give(at, thread, {__atomic_exchange_n(place, operand, __ATOMIC_SEQ_CST)});
-    case Op::AtomicCas:
-      return give(at, thread,
-                  {__sync_val_compare_and_swap(place, operand, static_cast<Bits>(thread[at.operands[2]].low))});
-    default: __atomic_store_n(place, operand, __ATOMIC_SEQ_CST); return &at + 1;
-  }
-}
-
-Step accessStep(Op op, Type type, bool isAtomic) {
-  static constexpr Step atomics[] = {atomicStep<uint8_t>, atomicStep<uint16_t>, atomicStep<uint32_t>,
-                                     atomicStep<uint64_t>};
-  static constexpr Step loads[] = {loadStep<1>, loadStep<2>, loadStep<3>, loadStep<4>, loadStep<5>,
-                                   loadStep<6>, loadStep<7>, loadStep<8>, loadStep<16>};
-  static constexpr Step stores[] = {storeStep<1>, storeStep<2>, storeStep<3>, storeStep<4>, storeStep<5>,
-                                    storeStep<6>, storeStep<7>, storeStep<8>, storeStep<16>};
-  if (isAtomic) return atomics[std::countr_zero(type.bytes())];
-  const unsigned size = type == I128 ? 8 : type.bytes() - 1;
-  return op == Op::Mem ? loads[size] : stores[size];
-}
-
-const Instruction* fenceStep(const Instruction& at, Thread&) {
-  std::atomic_thread_fence(std::memory_order_seq_cst);
-  return &at + 1;
-}
-
-const Instruction* copyStep(const Instruction& at, Thread& thread) {
-  std::byte* const to = addressIn(at.operands[0], thread);
-  const std::byte* const from = addressIn(at.operands[1], thread);
-  const uint64_t size = sizeIn(at.operands[2], thread);
-  const uint64_t distance = std::max(addressOf(to), addressOf(from)) - std::min(addressOf(to), addressOf(from));
-  if (distance != 0 && distance < size && !at.has(Attribute::Overlap))
-    thread.fail("the two sides of this COPY overlap, which needs ':overlap'");
-  if (size != 0) std::memmove(to, from, size);
-  return &at + 1;
-}
-
-const Instruction* fillStep(const Instruction& at, Thread& thread) {
-  std::byte* const to = addressIn(at.operands[0], thread);
-  const uint64_t size = sizeIn(at.operands[2], thread);
-  if (size != 0) std::memset(to, static_cast<int>(thread[at.operands[1]].low), size);
-  return &at + 1;
+  return give(at, thread, thread.threadLocalAddress(SymbolId{at.index}));
 }
 
 // The stack.
 
 const Instruction* allocaStep(const Instruction& at, Thread& thread) {
-  return give(at, thread, {addressOf(thread.allocate(sizeIn(at.operands[0], thread), 16))});
+  const uint64_t size = thread.trusted(at.operands[0], "is a size");
+  return give(at, thread, thread.allocateObject(size, 16, thread.frame()->routine->allocaName.c_str()));
 }
 
 const Instruction* stackSaveStep(const Instruction& at, Thread& thread) {
-  return give(at, thread, {addressOf(thread.top)});
+  return give(at, thread, {addressOf(thread.top())});
 }
 
 const Instruction* stackRestoreStep(const Instruction& at, Thread& thread) {
-  std::byte* const mark = addressIn(at.operands[0], thread);
+  std::byte* const mark = pointerAt(thread.trusted(at.operands[0], "is an address"));
   const uint64_t cellsEnd = addressOf(thread.frame()->cells() + thread.frame()->routine->cellCount);
-  if (addressOf(mark) < cellsEnd || mark > thread.top)
+  if (addressOf(mark) < cellsEnd || mark > thread.top())
     thread.fail("this STACK_RESTORE has no live mark of its function");
-  thread.top = mark;
-  return &at + 1;
-}
-
-// The unused half of the cell with a slot's address says whether the slot has ended.
-const Instruction* markSlotStep(const Instruction& at, Thread& thread) {
-  thread[at.operands[0]].high = at.op == Op::SlotEnd;
+  thread.popTo(mark);
   return &at + 1;
 }
 
 const Instruction* vaStartStep(const Instruction& at, Thread& thread) {
-  startVariadicList(addressIn(at.operands[0], thread), *thread.frame()->routine->signature, *thread.frame()->image);
+  void* const list = overwrittenAt(at.operands[0], thread, variadicListBytes);
+  startVariadicList(list, *thread.frame()->routine->signature, *thread.frame()->image);
   return &at + 1;
 }
 
 template <bool isFloat>
 const Instruction* vaArgStep(const Instruction& at, Thread& thread) {
-  Value value = nextVariadicArgument(addressIn(at.operands[0], thread), isFloat, at.width > 64 ? 16 : 8);
+  void* const list = overwrittenAt(at.operands[0], thread, variadicListBytes);
+  Value value = nextVariadicArgument(list, isFloat, at.width > 64 ? 16 : 8);
   if (at.width < 64) value.low = zeroExtend(value.low, at.width);
   return give(at, thread, value);
 }
@@ -176,7 +107,10 @@ const Instruction* computedJumpStep(const Instruction& at, Thread& thread) {
   return &label->routine->code[label->instruction];
 }
 
-const Instruction* trapStep(const Instruction&, Thread& thread) { thread.fail("the program reached a TRAP"); }
+const Instruction* trapStep(const Instruction&, Thread& thread) {
+  thread.offerTrap(SIGILL);
+  thread.fail("the program reached a TRAP");
+}
 
 const Instruction* unreachableStep(const Instruction&, Thread& thread) {
   thread.fail("the program reached an UNREACHABLE");
@@ -184,16 +118,12 @@ const Instruction* unreachableStep(const Instruction&, Thread& thread) {
 
 }  // namespace
 
-const Instruction* checkSlotStep(const Instruction& at, Thread& thread) {
-  if (thread[at.operands[0]].high != 0) thread.fail("store into a slot after its SLOT_END");
-  return &at + 1;
-}
-
 const Instruction* returnedStep(const Instruction&, Thread& thread) {
   thread.fail("this call breaks its promise ':noreturn'");
 }
 
 const Instruction* fellOffStep(const Instruction&, Thread& thread) {
+  thread.offerTrap(SIGILL);
   thread.fail("function '{}' reached its end without returning its results", thread.frame()->routine->name);
 }
 
@@ -205,10 +135,10 @@ Step stepFor(Op op, Type operand, Type type, Attribute attributes) {
     case Op::Pair: return pairStep;
     case Op::Name: return threadLocalStep;
     case Op::Mem:
-    case Op::Store: return accessStep(op, type, has(attributes, Attribute::Atomic));
+    case Op::Store:
     case Op::AtomicAdd:
     case Op::AtomicSwap:
-    case Op::AtomicCas: return accessStep(op, type, true);
+    case Op::AtomicCas: return accessStep(op, type, attributes);
     case Op::Fence: return fenceStep;
     case Op::Copy: return copyStep;
     case Op::Fill: return fillStep;

@@ -9,8 +9,6 @@ namespace irc::interpreter {
 /// That of `NAME` is for thread-local symbols, and that of `MOVE` copies a cell.
 Step stepFor(Op op, Type operand, Type type, Attribute attributes = Attribute::None);
 
-/// Precedes a store into the slot whose address is its operand.
-const Instruction* checkSlotStep(const Instruction& at, Thread& thread);
 /// Follows a `:noreturn` call.
 const Instruction* returnedStep(const Instruction& at, Thread& thread);
 /// Ends the body of a function that has results.

@@ -28,6 +28,16 @@ static_assert(sizeof(JumpBuffer) + sizeof(sigset_t) <= sizeof(sigjmp_buf));
 void setJump() { Thread::current->fail("C code cannot call the interpreter's setjmp"); }
 void signalSetJump() { Thread::current->fail("C code cannot call the interpreter's sigsetjmp"); }
 
+/// Puts a frame back as the second return of a `setjmp` finds it.
+void resume(Thread& thread, Frame& frame, const Instruction* call) {
+  // The jump may enter the scope of a slot again.
+  for (const Routine::Slot& slot : frame.routine->slots)
+    if (const Base base = frame.cells()[indexOf(slot.address)].base()) base.object()->state = Object::State::Live;
+  // In SSA form one value may serve both a temp that has been assigned since and one that has not.
+  if (const auto saved = thread.cellsAtSetJump.find({&frame, call}); saved != thread.cellsAtSetJump.end())
+    std::ranges::copy(saved->second, frame.cells());
+}
+
 void longJump(JumpBuffer* buffer, int value) {
   if (buffer->mark != JumpBuffer::plain && buffer->mark != JumpBuffer::withMask)
     siglongjmp(*reinterpret_cast<sigjmp_buf*>(buffer), value);
@@ -38,7 +48,9 @@ void longJump(JumpBuffer* buffer, int value) {
 
   if (buffer->mark == JumpBuffer::withMask) pthread_sigmask(SIG_SETMASK, buffer->mask(), nullptr);
   thread.setFrame(live);
-  thread.top = buffer->top;
+  thread.popTo(buffer->top);
+  thread.shadow.forgetAll();
+  resume(thread, *live, buffer->call);
   thread.activation = buffer->activation;
   thread.instruction = buffer->call + 1;
   const Call& call = live->routine->calls[buffer->call->index];
@@ -77,7 +89,10 @@ bool interceptSetJump(Thread& thread, uint64_t callee, const ArgumentImage& argu
   const bool savesMask = callee == addressOf(signalSetJump) && static_cast<int>(arguments.integers[1]) != 0;
   auto* const buffer = pointerAt<JumpBuffer>(arguments.integers[0]);
   *buffer = {savesMask ? JumpBuffer::withMask : JumpBuffer::plain, thread.activation, thread.frame(),
-             thread.instruction, thread.top};
+             thread.instruction, thread.top()};
+  if (Frame* const frame = thread.frame(); frame->routine->isInSsaForm)
+    thread.cellsAtSetJump[{frame, thread.instruction}].assign(frame->cells(),
+                                                              frame->cells() + frame->routine->cellCount);
   if (savesMask) pthread_sigmask(SIG_SETMASK, nullptr, buffer->mask());
   return true;
 }

@@ -2,6 +2,9 @@
 
 #include <pthread.h>
 
+#include <csignal>
+
+#include "ir/once.h"
 #include "runtime/interpreter/machine.h"
 
 namespace irc::interpreter {
@@ -13,15 +16,14 @@ constexpr size_t hostStackReserve = size_t{128} << 10;
 
 /// Holds each thread's list of states. A `thread_local` would be destroyed before the program's exit handlers run.
 pthread_key_t stateKey() {
-  static const pthread_key_t key = [] {
+  return once([] {
     pthread_key_t made;
     pthread_key_create(&made, [](void* first) {
       Thread::current = nullptr;
       delete static_cast<Thread*>(first);
     });
     return made;
-  }();
-  return key;
+  });
 }
 
 uint64_t findHostStackLimit() {
@@ -48,11 +50,11 @@ thread_local Thread* Thread::current = nullptr;
 Thread::Thread(Machine& machine)
     : machine(machine),
       cells_{nullptr, machine.constants()},
-      stack_(stackBytes + machine.largestFrame()),
-      threadLocals_(machine.threadLocalImage().size()),
+      stack_(stackBytes + machine.largestFrame() + machine.threadLocalImage().size()),
+      top_(std::ranges::copy(machine.threadLocalImage(), stack_.begin()).out),
       hostStackLimit_(findHostStackLimit()) {
-  top = stack_.begin();
-  std::ranges::copy(machine.threadLocalImage(), threadLocals_.begin());
+  for (const Object& object : machine.threadLocalObjects())
+    addObject(stack_.begin() + object.start, object.size, object.name);
 }
 
 Thread& Thread::of(Machine& machine) {
@@ -75,11 +77,22 @@ void Thread::release(const Machine& machine) {
 
 std::byte* Thread::allocate(uint64_t size, size_t alignment) {
   // The end of the stack has every alignment, so the start is not beyond it.
-  std::byte* const start = pointerAt(alignUp(addressOf(top), alignment));
+  std::byte* const start = pointerAt(alignUp(addressOf(top_), alignment));
   if (size > static_cast<uint64_t>(stack_.end() - start))
     fail("stack overflow: the interpreter's stack holds {} MiB", stackBytes >> 20);
-  top = start + size;
+  top_ = start + size;
   return start;
+}
+
+Value Thread::addObject(std::byte* start, uint64_t size, const char* name, Object::State state) {
+  shadow.forget(addressOf(start), size);
+  return {addressOf(start), stackObjects_.push(addressOf(start), size, name, state).bits()};
+}
+
+Value Thread::allocateObject(uint64_t size, size_t alignment, const char* name) {
+  std::byte* const start = allocate(size, alignment);
+  allocate(redZoneBytes, 1);
+  return addObject(start, size, name);
 }
 
 void Thread::checkHostStack() {
@@ -88,7 +101,17 @@ void Thread::checkHostStack() {
     fail("stack overflow: calls from C back into the interpreter nest too deeply");
 }
 
-void* Thread::threadLocalAddress(SymbolId symbol) { return machine.threadLocalAddress(symbol, threadLocals_.begin()); }
+Value Thread::threadLocalAddress(SymbolId symbol) const {
+  const uint64_t address = addressOf(machine.threadLocalAddress(symbol, stack_.begin()));
+  const Object* const object = objectNear(stackObjects_.all(), address);
+  return {address, object != nullptr ? Base(*object).bits() : 0};
+}
+
+void Thread::offerTrap(int signal) const {
+  struct sigaction action{};
+  sigaction(signal, nullptr, &action);
+  if (machine.routineAt(addressOf(action.sa_handler)) != nullptr) raise(signal);
+}
 
 void Thread::failAt(const Instruction* place, fmt::string_view format, fmt::format_args arguments) {
   // Nothing is allocated, since the fault may have struck inside malloc.
@@ -98,7 +121,7 @@ void Thread::failAt(const Instruction* place, fmt::string_view format, fmt::form
   // The program may have overwritten its frames.
   const Frame* frame = frame_;
   for (const Instruction*& call : fault.calls) {
-    if (addressOf(frame) < addressOf(stack_.begin()) || addressOf(frame) > addressOf(top) - sizeof(Frame)) break;
+    if (addressOf(frame) < addressOf(stack_.begin()) || addressOf(frame) > addressOf(top_) - sizeof(Frame)) break;
     call = frame->call;
     frame = frame->caller;
   }

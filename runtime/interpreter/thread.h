@@ -2,8 +2,9 @@
 #pragma once
 
 #include <csetjmp>
+#include <map>
 
-#include "runtime/interpreter/mapping.h"
+#include "runtime/interpreter/shadow.h"
 #include "runtime/interpreter/system_v.h"
 
 namespace irc::interpreter {
@@ -39,7 +40,10 @@ class Thread {
   Machine& machine;
   const Instruction* instruction = nullptr;  ///< The one being carried out.
   Activation* activation = nullptr;
-  std::byte* top;  ///< The stack grows upwards.
+  Shadow shadow;
+  HeapObjects heapObjects;
+  /// The cells of a frame in SSA form, as they were at the last `setjmp` from each call.
+  std::map<std::pair<const Frame*, const Instruction*>, std::vector<Value>> cellsAtSetJump;
 
   Frame* frame() const { return frame_; }
   void setFrame(Frame* frame) {
@@ -55,10 +59,26 @@ class Thread {
     return value.low;
   }
 
+  /// The stack grows upwards.
+  std::byte* top() const { return top_; }
   std::byte* allocate(uint64_t size, size_t alignment);
+  /// Makes an object of memory that has been allocated, above any other, and gives its address.
+  Value addObject(std::byte* start, uint64_t size, const char* name, Object::State state = Object::State::Live);
+  Value allocateObject(uint64_t size, size_t alignment, const char* name);
+  void popTo(std::byte* top) {
+    stackObjects_.popTo(addressOf(top));
+    top_ = top;
+  }
+  bool isOnStack(uint64_t address) const { return stack_.contains(address); }
+  const StackObjects& stackObjects() const { return stackObjects_; }
+
   /// Fails if C and the interpreter have called each other so deeply that the host's stack is nearly used up.
   void checkHostStack();
-  void* threadLocalAddress(SymbolId symbol);
+  Value threadLocalAddress(SymbolId symbol) const;
+
+  /// Raises the signal that a trap is in compiled code, if the program has a handler for it. The trap is still a fault
+  /// if the handler returns.
+  void offerTrap(int signal) const;
 
   /// Stops the program with an error at the current instruction. It unwinds by `longjmp`, as C's frames may be between.
   template <class... Arguments>
@@ -73,8 +93,9 @@ class Thread {
 
   Value* cells_[2];  ///< Those of the frame, and the constants.
   Frame* frame_ = nullptr;
-  Mapping stack_;
-  Mapping threadLocals_;
+  Mapping stack_;  ///< It begins with the thread-local data.
+  std::byte* top_;
+  StackObjects stackObjects_;
   uint64_t hostStackLimit_ = 0;
   std::unique_ptr<Thread> next_;  ///< The same thread's state for another machine.
 };
