@@ -24,6 +24,8 @@ struct Environment {
   std::function<void*(std::string_view name)> resolve;
   /// The `argv` that compiled constructors get, ending in a null pointer. If null, that of this process.
   char** arguments = nullptr;
+  /// Whether `interpret` stops a program that breaks the memory model: bounds, lifetimes, alias classes, `:invariant`.
+  bool checksMemory = true;
 };
 
 /// A module compiled into memory, which is freed with this object.

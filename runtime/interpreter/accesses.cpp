@@ -9,8 +9,8 @@ namespace {
 
 const char* wordsFor(Direction direction) { return direction == Direction::Load ? "load from" : "store into"; }
 
-[[noreturn]] void reportBounds(Thread& thread, const Object* object, uint64_t address, uint64_t size,
-                               Direction direction) {
+void reportBounds(Thread& thread, const Object* object, uint64_t address, uint64_t size, Direction direction) {
+  if (!thread.machine.checksMemory()) return;
   const char* const access = wordsFor(direction);
   if (object == nullptr) thread.fail("{} an object that is gone: a slot, an ALLOCA or a freed block", access);
   switch (object->state) {
@@ -30,6 +30,7 @@ bool allows(const Object* object, uint64_t address, uint64_t size) {
 
 /// Only in the module's data and on this thread's stack are all objects known.
 void checkNumber(Thread& thread, uint64_t address, uint64_t size, Direction direction) {
+  if (!thread.machine.checksMemory()) return;
   const Object* object = nullptr;
   if (thread.isOnStack(address) && !thread.stackObjects().isFull())
     object = objectNear(thread.stackObjects().all(), address);
@@ -66,6 +67,7 @@ void checkClass(Thread& thread, AliasClassId loaded, AliasClassId stored, uint64
 
 /// Holds a load with a class or with `:invariant` to its promise.
 void notePromises(const Instruction& at, Thread& thread, uint64_t address, uint64_t size) {
+  if (!thread.machine.checksMemory()) return;
   const bool isInvariant = at.has(Attribute::Invariant);
   Shadow::forEachPart(address, size, [&](uint64_t start, uint64_t bytes) {
     Shadow::Line* const line = isInvariant ? &thread.shadow.findOrAdd(start) : thread.shadow.find(start);

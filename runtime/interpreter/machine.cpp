@@ -10,6 +10,7 @@ namespace irc::interpreter {
 
 Machine::Machine(const Unit& unit, const Environment& environment)
     : host_(environment),
+      checksMemory_(environment.checksMemory),
       routines_(unit.functions.size()),
       addresses_(unit.symbols.size()),
       labels_(unit.symbols.size()) {

@@ -45,6 +45,7 @@ class Machine {
   void placeLabel(SymbolId symbol, LabelTarget target) { labels_[symbol] = target; }
 
   // For running.
+  bool checksMemory() const { return checksMemory_; }
   Value* constants() { return constants_.data(); }
   size_t largestFrame() const { return largestFrame_; }
   std::span<const std::byte> threadLocalImage() const { return threadLocalImage_; }
@@ -92,6 +93,7 @@ class Machine {
   std::string callFromAnotherFile(const SourceMap& sources) const;
 
   HostSymbols host_;
+  bool checksMemory_;
   std::vector<std::string> suppliedNames_;  ///< Those in the environment's own list.
 
   IdVector<FunctionId, Routine> routines_;

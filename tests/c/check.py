@@ -27,8 +27,9 @@ def try_way(options, way, subject, text):
         outcome = run([irc, *flags, "--emit=exe" if kind == "exe" else "--emit=tir", text, "-o", built])
         if outcome.status != 0:
             return outcome.describe()
-    command = {"interpret": [irc, "--interpret", built, "--"], "run": [irc, *flags, "--run", text, "--"],
-               "exe": [*options.target.emulator, built]}[kind]
+    unchecked = ["--no-memory-checks"] * options.no_memory_checks
+    command = {"interpret": [irc, "--interpret", *unchecked, built, "--"],
+               "run": [irc, *flags, "--run", text, "--"], "exe": [*options.target.emulator, built]}[kind]
     for arguments, expected in zip(subject.runs, subject.expected()):
         outcome = run([*command, *arguments], timeout=options.timeout, folder=text.parent)
         if outcome.status != 0:
@@ -71,6 +72,7 @@ def parse_options():
     parser.add_argument("paths", nargs="*", type=Path, metavar="FOLDER|FILE", help="programs that exit with status 0")
     parser.add_argument("--csmith", type=int, default=0, metavar="COUNT", help="also tries as many seeds of Csmith")
     parser.add_argument("--seed", type=int, default=1, help="the first of them")
+    parser.add_argument("--no-memory-checks", action="store_true", help="passed on to the interpreter")
     parser.add_argument("--ways", type=lambda text: text.split(","), metavar="WAY,...",
                         help=f"{', '.join(WAYS)}; the default is each level of run, or for another target of exe")
     parser.add_argument("--front-end", choices=subjects.FRONT_ENDS, default="unoptimised", help="clang's IR to use")

@@ -86,6 +86,7 @@ void addOptions(CLI::App& app, Command& command) {
   addList(app, "--print-after", compile.printAfter, "PASS|all", "Print each function after a pass, to standard error",
           ',');
   app.add_flag("--verify-each", compile.verifyEach, "Verify after each pass, and check each register allocation");
+  app.add_flag("!--no-memory-checks", command.checksMemory, "With --interpret, let a program break the memory model");
   app.add_flag("--time-passes", compile.timePasses, "Print where the time went, to standard error");
 }
 

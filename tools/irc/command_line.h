@@ -16,6 +16,7 @@ struct Command {
   std::vector<std::string> programArguments;
   bool hasLevel = false;
   bool hidesWarnings = false;
+  bool checksMemory = true;
   ReadOptions read;
   CompileOptions compile;
   LinkOptions link;

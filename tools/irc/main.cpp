@@ -79,7 +79,9 @@ void transform(Module& module, const Command& command) {
 [[noreturn]] void run(Module module, const Command& command) {
   std::vector<std::string> arguments = {command.inputs[0]};
   arguments.insert(arguments.end(), command.programArguments.begin(), command.programArguments.end());
-  const Environment environment{{}, command.link.libraries, command.link.libraryPaths};
+  const Environment environment{.libraries = command.link.libraries,
+                                .libraryPaths = command.link.libraryPaths,
+                                .checksMemory = command.checksMemory};
   if (command.action == Action::Interpret) {
     if (!command.compile.passes.empty()) transform(module, command);
     std::exit(unwrap(interpret(module, arguments, environment)));
