@@ -1,6 +1,7 @@
 // A function: its nodes in one array, and the tables that they refer to.
 #pragma once
 
+#include "ir/analysis/cache.h"
 #include "ir/names.h"
 #include "ir/node.h"
 
@@ -105,6 +106,7 @@ class Function {
   IdVector<CallSiteId, CallSite> callSites;  ///< Each belongs to one node.
   IdVector<SwitchId, SwitchTable> switches;  ///< Each belongs to one node.
   std::vector<NodeId> pool;                  ///< The operands of operators that take any number.
+  mutable AnalysisCache analyses;
 
   Node& operator[](NodeId id) { return nodes[id]; }
   const Node& operator[](NodeId id) const { return nodes[id]; }

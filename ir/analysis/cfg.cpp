@@ -67,6 +67,7 @@ void reorderBlocks(Function& function, std::span<const BlockId> order) {
     for (BlockId& predecessor : block.predecessors) predecessor = renumbered[predecessor];
   }
   function.blocks = std::move(blocks);
+  function.analyses.invalidate(Changed::Cfg);
 }
 
 bool removeUnreachableBlocks(Function& function) {
