@@ -23,7 +23,7 @@ class Observer {
 
   /// Each virtual register has a colour, and has not yet been replaced by it.
   virtual void afterColouring(const MachineFunction& function, Colouring& colouring) = 0;
-  /// `step` is one of `machineSteps`.
+  /// `step` is the name of a pass on machine code.
   virtual void afterStep(std::string_view step, const MachineFunction& function) = 0;
 };
 

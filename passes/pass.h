@@ -41,16 +41,12 @@ struct PassContext {
   Observer* observer = nullptr;
 };
 
-class Pipeline;
+class PassManager;
+struct CodeGeneration;
 
-/// A row of the pass table. It has one of the two functions.
-struct Pass {
-  std::string_view name;
-  std::string_view summary;
-  /// The pipeline converts a function to this form first. `Tree` means any.
-  Form needs;
-  void (*onFunction)(Function&, const PassContext&) = nullptr;
-  void (*onUnit)(Unit&, Pipeline&) = nullptr;
-};
+// The three kinds of pass. One on the IR reports what it has changed, and may report more but never less.
+using FunctionPass = Changed(Function& function, const PassContext& context);
+using UnitPass = Changed(Unit& unit, PassManager& manager);
+using MachinePass = void(CodeGeneration& generation, const PassContext& context);
 
 }  // namespace irc

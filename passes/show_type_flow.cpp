@@ -1,7 +1,7 @@
 #include "passes/show_type_flow.h"
 
 #include "irc/type_flow.h"
-#include "passes/pipeline.h"
+#include "passes/pass_manager.h"
 
 namespace irc {
 namespace {
@@ -201,8 +201,14 @@ void logGraphs(const Unit& unit, const CompileOptions& options, std::string (Typ
 
 }  // namespace
 
-void showTypeFlow(Unit& unit, Pipeline& pipeline) { logGraphs(unit, pipeline.context().options, &TypeFlowGraph::text); }
+Changed showTypeFlow(Unit& unit, PassManager& manager) {
+  logGraphs(unit, manager.context().options, &TypeFlowGraph::text);
+  return Changed::Nothing;
+}
 
-void drawTypeFlow(Unit& unit, Pipeline& pipeline) { logGraphs(unit, pipeline.context().options, &TypeFlowGraph::dot); }
+Changed drawTypeFlow(Unit& unit, PassManager& manager) {
+  logGraphs(unit, manager.context().options, &TypeFlowGraph::dot);
+  return Changed::Nothing;
+}
 
 }  // namespace irc

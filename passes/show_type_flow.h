@@ -6,8 +6,8 @@
 namespace irc {
 
 /// Logs each function's graph after propagation, with the casts that are left. Takes any form, and changes nothing.
-void showTypeFlow(Unit& unit, Pipeline& pipeline);
+Changed showTypeFlow(Unit& unit, PassManager& manager);
 /// The same for Graphviz.
-void drawTypeFlow(Unit& unit, Pipeline& pipeline);
+Changed drawTypeFlow(Unit& unit, PassManager& manager);
 
 }  // namespace irc

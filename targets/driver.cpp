@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "ir/verifier.h"
-#include "passes/machine/code_generator.h"
 #include "passes/observer.h"
+#include "passes/pass_manager.h"
 #include "targets/formats/elf/assembly.h"
 #include "targets/registry.h"
 
@@ -16,40 +16,32 @@ void checkInput(Unit& unit, const CompileOptions& options) {
   if (!unit.isVerified) verify(unit, options.threads);
 }
 
-void reportTimes(Pipeline& pipeline, const CompileOptions& options) {
-  if (options.timePasses && options.log) options.log(pipeline.timings());
+void reportTimes(PassManager& manager, const CompileOptions& options) {
+  if (options.timePasses && options.log) options.log(manager.statistics());
 }
 
 /// `begin` is called once the unit's symbols and functions are settled, and `emit` then with each function's code.
 template <class Begin, class Emit, class Finish>
 auto compile(Unit& unit, const Backend& backend, const CompileOptions& options, Begin begin, Emit emit, Finish finish) {
   checkInput(unit, options);
-  Pipeline pipeline(unit, backend, options);
-  PassList passes = fullSchedule(options);
-  const auto lastStretch =
-      std::find_if(passes.rbegin(), passes.rend(), [](const Pass* pass) { return pass->onUnit != nullptr; }).base();
-  pipeline.run({passes.begin(), lastStretch});
-  begin();
-  pipeline.run({lastStretch, passes.end()}, [&](Function& function, const PassContext& context) {
-    const MachineFunction machine = generateCode(function, backend, pipeline, context);
-    pipeline.timed("emit", context, [&] { emit(machine, context); });
-    // The next function can have its memory, unless a dump may still name its labels.
-    if (options.printAfter.empty()) function = {.symbol = function.symbol, .position = function.position};
-  });
+  PassManager manager(unit, backend, options);
+  Schedule storage;
+  manager.compile(fullSchedule(options, storage), backend, std::cref(begin), std::cref(emit));
   decltype(finish()) result;
-  pipeline.timed("write", pipeline.context(), [&] { result = finish(); });
-  reportTimes(pipeline, options);
+  manager.timed("write", manager.context(), [&] { result = finish(); });
+  reportTimes(manager, options);
   return result;
 }
 
 }  // namespace
 
-void transform(Unit& unit, const CompileOptions& options) {
+void transform(Unit& unit, const CompileOptions& options, PassSelection selection) {
   checkInput(unit, options);
   const std::unique_ptr<Backend> backend = makeBackend(unit.target, options.march, Destination::AnyObject);
-  Pipeline pipeline(unit, *backend, options);
-  pipeline.run(requestedPasses(options));
-  reportTimes(pipeline, options);
+  PassManager manager(unit, *backend, options);
+  Schedule steps = requestedSchedule(options);
+  manager.transform(selection == PassSelection::Requested ? steps : irSteps(fullSchedule(options, steps)));
+  reportTimes(manager, options);
 }
 
 std::string generateAssembly(Unit& unit, const Backend& backend, const CompileOptions& options) {
@@ -63,12 +55,11 @@ std::string generateAssembly(Unit& unit, const Backend& backend, const CompileOp
 void compileUnder(Observer& observer, Unit& unit, const Backend& backend, const CompileOptions& options) {
   checkInput(unit, options);
   for (const Function& function : unit.functions) observer.afterPass("input", function);
-  Pipeline pipeline(unit, backend, options);
-  pipeline.observer = &observer;
-  pipeline.run(fullSchedule(options), [&](Function& function, const PassContext& context) {
-    generateCode(function, backend, pipeline, context);
-  });
-  reportTimes(pipeline, options);
+  PassManager manager(unit, backend, options);
+  manager.observer = &observer;
+  Schedule storage;
+  manager.compile(fullSchedule(options, storage), backend, [] {}, [](const MachineFunction&, const PassContext&) {});
+  reportTimes(manager, options);
 }
 
 Image generateImage(Unit& unit, const Backend& backend, const CompileOptions& options, FunctionLines* lines) {

@@ -5,8 +5,11 @@
 
 namespace irc {
 
-/// Runs `options.passes` and nothing else.
-void transform(Unit& unit, const CompileOptions& options);
+enum class PassSelection : uint8_t {
+  Requested,  ///< `options.passes` and nothing else.
+  AllOnIr,    ///< All that a compilation runs before tiling.
+};
+void transform(Unit& unit, const CompileOptions& options, PassSelection selection = PassSelection::Requested);
 
 // These use up the unit's function bodies.
 std::string generateAssembly(Unit& unit, const Backend& backend, const CompileOptions& options);

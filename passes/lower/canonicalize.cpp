@@ -202,11 +202,10 @@ class Canonicalizer {
 
 }  // namespace
 
-void canonicalize(Function& function, const PassContext& context) {
-  if (function.form == Form::Tree)
-    context.scratch.get<Canonicalizer>().run(context.unit, function);
-  else
-    removeUnreachableBlocks(function);
+Changed canonicalize(Function& function, const PassContext& context) {
+  if (function.form != Form::Tree) return changedIf(removeUnreachableBlocks(function), Changed::Cfg);
+  context.scratch.get<Canonicalizer>().run(context.unit, function);
+  return Changed::Cfg;
 }
 
 }  // namespace irc

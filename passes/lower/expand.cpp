@@ -1,8 +1,9 @@
 // Expansions of operators in terms of simpler ones. None of them makes a branch.
+#include "passes/lower/expand.h"
+
 #include <cmath>
 
 #include "ir/bits.h"
-#include "passes/lower/lowering.h"
 #include "passes/lower/rewriter.h"
 
 namespace irc {
@@ -327,6 +328,9 @@ class Expander : Rewriter {
 
 }  // namespace
 
-void expandOperators(Function& function, const PassContext& context) { Expander(function, context).run(); }
+Changed expandOperators(Function& function, const PassContext& context) {
+  Expander(function, context).run();
+  return Changed::Values;
+}
 
 }  // namespace irc

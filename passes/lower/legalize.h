@@ -7,6 +7,6 @@ namespace irc {
 
 /// Needs canonical form, with aggregates lowered and untyped bits resolved. Afterwards every integer is an `i8`, `i16`,
 /// `i32` or word. Odd widths are masked in a wider type, as in Ghidra's p-code JIT, and wider ones become pairs.
-void legalize(Function& function, const PassContext& context);
+Changed legalize(Function& function, const PassContext& context);
 
 }  // namespace irc

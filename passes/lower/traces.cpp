@@ -1,7 +1,7 @@
-// Trace scheduling.
+#include "passes/lower/traces.h"
+
 #include "ir/analysis/cfg.h"
 #include "ir/analysis/frequencies.h"
-#include "passes/lower/lowering.h"
 
 namespace irc {
 namespace {
@@ -68,10 +68,10 @@ void negateCondition(Function& function, Block& block) {
 
 }  // namespace
 
-void scheduleTraces(Function& function, const PassContext& context) {
-  if (function.blocks.size() == 1) return;
-  const Loops loops(function, Dominators(function));
-  const BlockFrequencies frequencies(context.unit, function, loops);
+Changed scheduleTraces(Function& function, const PassContext& context) {
+  if (function.blocks.size() == 1) return Changed::Nothing;
+  const Loops& loops = loopsOf(function);
+  const BlockFrequencies& frequencies = frequenciesOf(context.unit, function);
 
   IdVector<BlockId, BlockId> otherEnd(function.blocks.size());
   for (const BlockId block : function.blocks.ids()) otherEnd[block] = block;
@@ -97,6 +97,7 @@ void scheduleTraces(Function& function, const PassContext& context) {
     if (function[block.terminator()].op == Op::CJump && indexOf(block.successors[0]) == indexOf(id) + 1)
       negateCondition(function, block);
   }
+  return Changed::Cfg;
 }
 
 }  // namespace irc

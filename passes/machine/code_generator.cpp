@@ -2,45 +2,39 @@
 
 #include "passes/machine/frame.h"
 #include "passes/machine/regalloc/allocator.h"
-#include "passes/machine/regalloc/checker.h"
-#include "passes/machine/regalloc/splitter.h"
-#include "passes/observer.h"
+#include "passes/statistics.h"
 
 namespace irc {
 
-MachineFunction generateCode(Function& function, const Target& target, Pipeline& pipeline, const PassContext& context) {
-  MachineFunction machine(target.description, function.symbol);
-  const bool optimises = context.options.level > 0;
-  const auto step = [&](std::string_view name, auto work) {
-    pipeline.timed(name, context, work);
-    if (pipeline.wantsDump(name)) pipeline.dump(function, name, print(machine));
-    if (context.observer) context.observer->afterStep(name, machine);
-  };
+void tile(CodeGeneration& generation, const PassContext& context) {
+  generation.target.tile(generation.source, generation.code, context);
+  if (context.options.verifyEach) generation.checker.emplace(generation.code);
+}
 
-  step("tile", [&] { target.tile(function, machine, context); });
-  std::optional<AllocationChecker> checker;
-  if (context.options.verifyEach) checker.emplace(machine);
-  Splitting splitting = Splitting::Done;
-  if (optimises) step("split", [&] { splitting = splitLiveRanges(machine, context.scratch.get<Liveness>()); });
-  const bool isGlobal = optimises && splitting != Splitting::TooLarge;
-  step("allocate", [&] {
-    const unsigned rounds =
-        isGlobal ? allocateByColouring(machine, context.scratch, splitting == Splitting::NotNeeded, context.observer)
-                 : 0;
-    if (rounds == 0)
-      allocateLocally(machine, context.scratch);
-    else
-      pipeline.count("rounds of colouring", context, rounds);
-  });
-  if (checker) checker->check(machine);
-  step("frame", [&] {
-    realizeAllocation(machine, target, isGlobal, context.scratch);
-    buildFrame(machine, target, optimises);
-    for (MachineBlock& block : machine.blocks) target.peephole(machine, block.code);
-    placeJumps(machine, target);
-    target.relaxBranches(machine);
-  });
-  return machine;
+void split(CodeGeneration& generation, const PassContext& context) {
+  generation.splitting = splitLiveRanges(generation.code, context.scratch.get<Liveness>());
+}
+
+void allocate(CodeGeneration& generation, const PassContext& context) {
+  unsigned rounds = 0;
+  if (generation.allocatesGlobally())
+    rounds = allocateByColouring(generation.code, context.scratch, generation.splitting == Splitting::NotNeeded,
+                                 context.observer);
+  if (rounds == 0)
+    allocateLocally(generation.code, context.scratch);
+  else if (context.options.timePasses)
+    context.scratch.get<Statistics>().addSample("rounds of colouring", rounds);
+  if (generation.checker) generation.checker->check(generation.code);
+}
+
+void frame(CodeGeneration& generation, const PassContext& context) {
+  MachineFunction& code = generation.code;
+  const Target& target = generation.target;
+  realizeAllocation(code, target, generation.allocatesGlobally(), context.scratch);
+  buildFrame(code, target, context.options.level > 0);
+  for (MachineBlock& block : code.blocks) target.peephole(code, block.code);
+  placeJumps(code, target);
+  target.relaxBranches(code);
 }
 
 }  // namespace irc

@@ -8,7 +8,7 @@
 #include "passes/machine/regalloc/checker.h"
 #include "passes/machine/regalloc/coalescing.h"
 #include "passes/machine/regalloc/splitter.h"
-#include "passes/pipeline.h"
+#include "passes/pass_manager.h"
 #include "targets/x86/x86_64/x86_64.h"
 
 namespace irc::x86_64 {
@@ -29,9 +29,10 @@ class Tiled {
  public:
   explicit Tiled(std::string_view text) : module(std::move(*Module::parse(std::string(text), "test.tir"))) {
     const CompileOptions options{.level = 0};
-    Pipeline pipeline(module.unit(), *backend, options);
-    pipeline.run(fullSchedule(options));
-    backend->tile(module.unit().functions.front(), machine, pipeline.context());
+    PassManager manager(module.unit(), *backend, options);
+    Schedule storage;
+    manager.transform(irSteps(fullSchedule(options, storage)));
+    backend->tile(module.unit().functions.front(), machine, manager.context());
     checker.emplace(machine);
   }
 

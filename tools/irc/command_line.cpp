@@ -4,7 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include "passes/pipeline.h"
+#include "passes/schedule.h"
 #include "targets/registry.h"
 
 namespace irc {
@@ -130,9 +130,9 @@ void check(Command& command, bool hasProgramArguments) {
   const TargetEntry& entry = targetNamed(target.empty() ? hostTarget() : target);
   const auto hasMarch = [&](const TargetEntry& each) { return each.hasMarch(march); };
   if (!march.empty() && (!target.empty() || std::ranges::none_of(allTargets(), hasMarch))) checkMarch(entry, march);
-  requestedPasses(command.compile);
+  requestedSchedule(command.compile);
   for (const std::string& name : command.compile.printAfter)
-    if (name != "all" && std::ranges::count(machineSteps(), name, &MachineStep::name) == 0) passNamed(name);
+    if (name != "all") passNamed(name);
 }
 
 }  // namespace

@@ -5,11 +5,13 @@
 
 #include "command_line.h"
 #include "heap.h"
+#include "ir/guard.h"
 #include "irc/run.h"
-#include "passes/pipeline.h"
+#include "passes/pass_table.h"
 #include "run.h"
 #include "runtime/api/files.h"
 #include "runtime/languages/xi/support.h"
+#include "targets/driver.h"
 
 namespace irc {
 namespace {
@@ -68,12 +70,19 @@ void makeProgram(Module& module, const Command& command) {
   }
 }
 
+void listPasses() {
+  for (const Pass& pass : allPasses()) {
+    fmt::print("{:<22}{}", pass.name, pass.summary);
+    if (!pass.alias.empty()) fmt::print(" (also: {})", pass.alias);
+    fmt::print("{}\n", pass.isOnMachineCode() ? " (on machine code)" : "");
+  }
+}
+
 /// Without a level, only the passes that are asked for.
 void transform(Module& module, const Command& command) {
-  CompileOptions options = command.compile;
-  if (command.hasLevel && options.passes.empty())
-    for (const Pass* pass : fullSchedule(options)) options.passes.emplace_back(pass->name);
-  unwrap(runPasses(module, options));
+  const bool runsAll = command.hasLevel && command.compile.passes.empty();
+  const PassSelection selection = runsAll ? PassSelection::AllOnIr : PassSelection::Requested;
+  unwrap(guarded(module.unit(), [&] { irc::transform(module.unit(), command.compile, selection); }));
 }
 
 [[noreturn]] void run(Module module, const Command& command) {
@@ -98,8 +107,7 @@ uintmax_t sizeOfInputs(const Command& command) {
 
 void execute(const Command& command) {
   if (command.action == Action::ListPasses) {
-    for (const Pass* pass : allPasses()) fmt::print("{:<20}{}\n", pass->name, pass->summary);
-    for (const MachineStep& step : machineSteps()) fmt::print("{:<20}{} (on machine code)\n", step.name, step.summary);
+    listPasses();
     return;
   }
   if (command.action != Action::Run && command.action != Action::Interpret)

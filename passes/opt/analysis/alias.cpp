@@ -5,6 +5,9 @@ namespace {
 
 /// Offsets stay far from wrapping, on any target.
 constexpr int64_t maxOffset = int64_t{1} << 30;
+/// How many sums are looked through for a base, and for constant offsets.
+constexpr unsigned maxSumDepth = 5;
+constexpr unsigned maxOffsetDepth = 4;
 
 Object objectOf(const Function& function, NodeId address, unsigned depth) {
   const Node& node = function[address];
@@ -12,15 +15,12 @@ Object objectOf(const Function& function, NodeId address, unsigned depth) {
   if (node.op == Op::Name) return {Object::Symbol, node.payload()};
   if (node.op != Op::Add && node.op != Op::Sub) return {};
   if (depth == 0) return {Object::Untraced};
-  const Object left = objectOf(function, node[0], depth - 1), right = objectOf(function, node[1], depth - 1);
-  // A difference may be a distance, which leads into whichever object it is added to.
-  if (node.op == Op::Sub)
-    return left.kind == Object::Unknown && right.kind == Object::Unknown ? left : Object{Object::Untraced};
-  if (right.kind == Object::Unknown) return left;
-  if (left.kind == Object::Unknown) return right;
-  // A long sum beside a known object is an index into it.
-  if (left.isKnown() && !right.isKnown()) return left;
-  return {Object::Untraced};
+  const Object left = objectOf(function, node[0], depth - 1);
+  if (node.op == Op::Add && (node.has(Attribute::Base) || function[node[1]].op == Op::Const)) return left;
+  // This has no base, so the objects in it escape. But a rewrite may have made it since escapes were looked for.
+  const bool holdsNoObject =
+      left.kind == Object::Unknown && objectOf(function, node[1], depth - 1).kind == Object::Unknown;
+  return {holdsNoObject ? Object::Unknown : Object::Untraced};
 }
 
 /// Whether an operand can be an address without becoming known to anything but this node.
@@ -36,9 +36,9 @@ bool keepsAddressPrivate(const Node& node, size_t operand) {
 
 }  // namespace
 
-Address splitAddress(const Function& function, NodeId address) {
+BaseAndOffset splitAddress(const Function& function, NodeId address) {
   int64_t offset = 0;
-  for (unsigned depth = 0; depth < 4; ++depth) {
+  for (unsigned depth = 0; depth < maxOffsetDepth; ++depth) {
     const Node& node = function[address];
     if (node.op != Op::Add || function[node[1]].op != Op::Const) break;
     const int64_t step = function[node[1]].value();
@@ -49,7 +49,11 @@ Address splitAddress(const Function& function, NodeId address) {
   return {address, offset};
 }
 
-Object objectOf(const Function& function, NodeId address) { return objectOf(function, address, 5); }
+Object objectOf(const Function& function, NodeId address) { return objectOf(function, address, maxSumDepth); }
+
+bool isBaseOf(const Function& function, NodeId user, size_t operand) {
+  return function[user].op == Op::Add && operand == 0 && objectOf(function, user).isKnown();
+}
 
 Aliasing::Aliasing(const Function& function, const PassContext& context)
     : function_(function), unit_(context.unit), escaped_(function.slots.size()), scoped_(function.slots.size()) {
@@ -78,12 +82,10 @@ void Aliasing::findEscapes() {
       returnsTwice |= node.has(Attribute::ReturnsTwice);
       if (isSlotMarker(node.op)) scoped_.insert(node.slot());
       const std::span<const NodeId> operands = function_.operands(id);
-      const bool isSum = node.op == Op::Add;
       for (size_t index = 0; index < operands.size(); ++index) {
         if (keepsAddressPrivate(node, index)) continue;
         const Object object = objectOf(function_, operands[index]);
-        if (object.kind == Object::Slot && (!isSum || objectOf(function_, id) != object))
-          escaped_.insert(SlotId{object.id});
+        if (object.kind == Object::Slot && !isBaseOf(function_, id, index)) escaped_.insert(SlotId{object.id});
       }
     }
   }
@@ -93,7 +95,7 @@ void Aliasing::findEscapes() {
 }
 
 Access Aliasing::accessAt(NodeId address, uint32_t size) const {
-  const Address parts = splitAddress(function_, address);
+  const BaseAndOffset parts = splitAddress(function_, address);
   return {parts.base, size, parts.offset, objectOf(function_, parts.base)};
 }
 
@@ -105,6 +107,7 @@ uint32_t Aliasing::sizeOf(NodeId size) const {
 
 Access Aliasing::accessOf(NodeId id) const {
   const Node& node = function_[id];
+  IRC_ASSERT(has(node.op, Property::ReadsMemory | Property::WritesMemory) && !has(node.op, Property::Ordered));
   if (isSlotMarker(node.op)) return {.object = {Object::Slot, node.payload()}};
   if (node.op == Op::Copy || node.op == Op::Fill) return accessAt(node[0], sizeOf(node[2]));
   Access access = accessAt(node[0], node.type.bytes());
@@ -129,8 +132,13 @@ bool Aliasing::mayOverlap(const Access& a, const Access& b) const {
   if (a.object.kind == Object::Unknown && isPrivate(b.object)) return false;
   if (b.object.kind == Object::Unknown && isPrivate(a.object)) return false;
   const bool hasPointer = a.object.kind == Object::Unknown || b.object.kind == Object::Unknown;
-  if (hasPointer && !mergesNames_ && (isOnlyNamed(a.object) || isOnlyNamed(b.object))) return false;
-  return unit_.mayAlias(a.aliasClass, b.aliasClass);
+  return !hasPointer || mergesNames_ || (!isOnlyNamed(a.object) && !isOnlyNamed(b.object));
+}
+
+bool Aliasing::isRelated(NodeId id, const Access& access) const {
+  const Node& node = function_[id];
+  const bool hasClass = (node.op == Op::Mem || node.op == Op::Store) && !node.has(Attribute::Atomic);
+  return !hasClass || unit_.mayAlias(node.aliasClass(), access.aliasClass);
 }
 
 bool Aliasing::covers(const Access& outer, const Access& inner) const {
@@ -149,7 +157,7 @@ bool Aliasing::mayWrite(NodeId id, const Access& access) const {
 bool Aliasing::mayRead(NodeId id, const Access& access) const {
   const Node& node = function_[id];
   if (node.op == Op::CallStmt && node.has(Attribute::Pure) && isEffectFreeCall(function_, node)) return false;
-  if (node.has(Attribute::Atomic)) return !isPrivate(access.object);
+  if (node.has(Attribute::Atomic) || node.mayTrap()) return !isPrivate(access.object);
   if (!has(node.op, Property::ReadsMemory)) return false;
   if (has(node.op, Property::Ordered)) return !isPrivate(access.object);
   return mayOverlap(node.op == Op::Copy ? sourceOf(id) : accessOf(id), access);

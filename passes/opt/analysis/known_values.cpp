@@ -1,7 +1,6 @@
 #include "passes/opt/analysis/known_values.h"
 
 #include "ir/bits.h"
-#include "passes/opt/editing/editing.h"
 
 namespace irc {
 namespace {
@@ -252,7 +251,7 @@ Range KnownValues::rangeOfPhi(NodeId phi, unsigned depth) {
       range.high = full.high;
     else if (step < 0)
       range.low = full.low;
-    // What is known of an operand here may be about a later round of a loop.
+    // What is known of an operand here may be about a later iteration of a loop.
     else
       range = hull(range, rangeOf(operand, depth / 2, false));
   }

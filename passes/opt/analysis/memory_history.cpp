@@ -1,6 +1,13 @@
 #include "passes/opt/analysis/memory_history.h"
 
 namespace irc {
+namespace {
+
+/// How many writers and edges each search may visit, which keeps value numbering linear.
+constexpr int maxSearchSteps = 160;
+constexpr unsigned maxNearestSteps = 16;
+
+}  // namespace
 
 MemoryHistory::MemoryHistory(const Function& function, const Dominators& dominators, const Aliasing& aliasing,
                              Scratch& scratch)
@@ -24,7 +31,7 @@ MemoryState MemoryHistory::stateOnEntry(BlockId block) {
 
 bool MemoryHistory::isUnchanged(const Access& access, MemoryState earlier, MemoryState now) {
   if (earlier == now) return true;
-  int budget = 160;
+  int budget = maxSearchSteps;
   states_[earlier].search = ++search_;
   work_.assign(1, now);
   while (!work_.empty()) {
@@ -37,7 +44,7 @@ bool MemoryHistory::isUnchanged(const Access& access, MemoryState earlier, Memor
       for (BlockId from : function_[state.join].predecessors) work_.push_back(atEnd(from));
     } else {
       if (--budget < 0 || state.previous == MemoryState::None) return false;
-      if (state.writer != NodeId::None && aliasing_.mayWrite(state.writer, access)) return false;
+      if (state.writer != NodeId::None && aliasing_.mayFeed(state.writer, access)) return false;
       work_.push_back(state.previous);
     }
   }
@@ -45,8 +52,9 @@ bool MemoryHistory::isUnchanged(const Access& access, MemoryState earlier, Memor
 }
 
 MemoryState MemoryHistory::nearestWrite(const Access& access, MemoryState now) const {
-  for (unsigned step = 0; step < 16 && states_[now].previous != MemoryState::None; ++step, now = states_[now].previous)
-    if (writerOf(now) != NodeId::None && aliasing_.mayWrite(writerOf(now), access)) return now;
+  for (unsigned step = 0; step < maxNearestSteps && states_[now].previous != MemoryState::None;
+       ++step, now = states_[now].previous)
+    if (writerOf(now) != NodeId::None && aliasing_.mayFeed(writerOf(now), access)) return now;
   return MemoryState::None;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "passes/opt/analysis/alias.h"
+#include "passes/opt/editing/side_tables.h"
 
 namespace irc {
 
@@ -19,10 +20,10 @@ class MemoryHistory {
   /// Says that the writer of a state is now another node, or with `None` that it is gone.
   void setWriter(MemoryState state, NodeId writer) { states_[state].writer = writer; }
 
-  /// Whether nothing can have written to `access` on any way from `earlier`, which dominates `now`. The search is
-  /// bounded, and says no if it runs out.
+  /// Whether a load at `now` can read nothing that was written on any path from `earlier`, which dominates `now`. The
+  /// search is bounded, and says no if it runs out.
   bool isUnchanged(const Access& access, MemoryState earlier, MemoryState now);
-  /// The nearest writer that may touch `access`, if no join comes first.
+  /// The nearest writer that may feed a load, if no join comes first.
   MemoryState nearestWrite(const Access& access, MemoryState now) const;
   NodeId writerOf(MemoryState state) const { return states_[state].writer; }
 

@@ -1,5 +1,7 @@
 #include "passes/opt/editing/renaming.h"
 
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/phis.h"
 #include "passes/opt/scalar/simplifier.h"
 
 namespace irc {
@@ -244,28 +246,10 @@ void keepOnlyParameterTemps(Function& function) {
 }  // namespace
 
 void renameTemps(Function& function, Homes& homes, Scratch& scratch, Folding folding) {
-  const Dominators dominators(function);
+  const Dominators& dominators = dominatorsOf(function);
   if (function.blocks.size() > 1) PhiPlacer(function, dominators, homes, scratch).run();
   Renamer(function, dominators, homes, scratch, folding).run();
   keepOnlyParameterTemps(function);
-  scratch.get<NeedsCleaning>().value = true;
-}
-
-BlockId cloneBlock(Function& function, BlockId block, Homes& homes) {
-  const BlockId copy = function.blocks.add(function[block]);
-  function[copy].name = NameId::None;
-  NodeId call = NodeId::None;
-  for (NodeId& node : function[copy].nodes) {
-    const NodeId original = std::exchange(node, cloneNode(function, node));
-    const Op op = function[node].op;
-    if (op == Op::CallStmt) call = node;
-    if (op == Op::Result) function[node].fields[0] = call;
-    if (has(op, Property::Statement)) continue;
-    if (homes.get(original) == TempId::None) homes.at(original) = function.addTemp(function[node].type);
-    const TempId home = homes[original];
-    homes.at(node) = home;
-  }
-  return copy;
 }
 
 }  // namespace irc

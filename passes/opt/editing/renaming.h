@@ -2,7 +2,7 @@
 // memory or that copy blocks.
 #pragma once
 
-#include "passes/opt/editing/editing.h"
+#include "passes/opt/editing/side_tables.h"
 
 namespace irc {
 
@@ -13,20 +13,11 @@ class Homes : public SideTable<NodeId, TempId> {
   Homes(const Function& function, Scratch& scratch) : SideTable(scratch, function.nodes.size(), TempId::None) {}
 };
 
-/// Kept in `Scratch`. Renaming leaves much to fold, and sets this so that a schedule can skip a clean-up otherwise.
-struct NeedsCleaning {
-  bool value = false;
-};
-
 enum class Folding : bool { Off, On };
 
 /// Needs SSA form with no unreachable block, except that blocks may also list `Move` and `Temp` nodes, and that values
 /// may have homes. Leaves SSA form. `Phi` nodes go at the iterated dominance frontier of the assignments (Cytron et
 /// al.).
 void renameTemps(Function& function, Homes& homes, Scratch& scratch, Folding folding = Folding::Off);
-
-/// Adds a copy of a block with the same edges, which the caller then changes through a `Rewiring`.
-/// `renameTemps` must follow.
-BlockId cloneBlock(Function& function, BlockId block, Homes& homes);
 
 }  // namespace irc

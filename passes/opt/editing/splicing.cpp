@@ -1,5 +1,10 @@
 #include "passes/opt/editing/splicing.h"
 
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/replacements.h"
+#include "passes/opt/editing/rewiring.h"
+
 namespace irc {
 namespace {
 
@@ -112,7 +117,7 @@ class Splice {
 
 }  // namespace
 
-void spliceCalls(Function& caller, const SideTable<NodeId, const Function*>& calleeOf, const PassContext& context) {
+Changed spliceCalls(Function& caller, const SideTable<NodeId, const Function*>& calleeOf, const PassContext& context) {
   Replacements replacements(caller, context.scratch);
   Rewiring rewiring(caller, context.scratch);
   for (BlockId original : caller.blocks.ids()) {
@@ -133,8 +138,8 @@ void spliceCalls(Function& caller, const SideTable<NodeId, const Function*>& cal
     rewiring.noteChange();
     for (BlockId successor : successors) rewiring.inherit(block, successor, original);
   }
-  rewiring.finish();
-  replacements.apply(caller);
+  const Changed changed = rewiring.finish();
+  return changed | replacements.apply(caller);
 }
 
 }  // namespace irc

@@ -1,13 +1,21 @@
-// The inliner's decisions. Functions are taken in waves, each of which only reads the finished functions of earlier
-// waves, so that the result is the same for any number of threads. A thread waits only for a function that it reads.
+//   f(x): return x + 1     =>    g(y): return (y + 1) * 2
+//   g(y): return f(y) * 2
+//
+// Functions are taken in waves, each of which only reads the finished functions of earlier waves, so that the result is
+// the same for any number of threads. A thread waits only for a function that it reads.
+#include "passes/opt/ipo/inline.h"
+
 #include <atomic>
 
 #include "ir/analysis/frequencies.h"
+#include "ir/analysis/loops.h"
 #include "passes/opt/analysis/alias.h"
+#include "passes/opt/analysis/effects.h"
 #include "passes/opt/analysis/loop_nest.h"
+#include "passes/opt/editing/rewiring.h"
+#include "passes/opt/editing/side_tables.h"
 #include "passes/opt/editing/splicing.h"
-#include "passes/opt/optimiser.h"
-#include "passes/opt/transforms.h"
+#include "passes/pass_manager.h"
 
 namespace irc {
 namespace {
@@ -37,7 +45,9 @@ struct Summary {
   bool isInlinable = false;
   bool isLeaf = true;
   bool hasIndirectCalls = false;
+  bool hasNoBuiltinLoop = false;  ///< Its own, or that of a function that it has inlined.
   Attribute callAttributes = Attribute::None;
+  Changed changed = Changed::Nothing;
 };
 
 uint32_t sizeOf(const Function& function, NodeId id) {
@@ -85,6 +95,7 @@ Attribute effectsAllowedBy(const Function& function, const Node& node) {
 
 void summarise(const Function& function, const Symbol& symbol, Summary& summary) {
   summary.size = sizeOf(function);
+  summary.hasNoBuiltinLoop |= symbol.has(SymbolAttribute::NoBuiltin) && mayHaveLoops(function);
   summary.frame = 0;
   for (const Slot& slot : function.slots) summary.frame += slot.size;
   summary.isInlinable = !symbol.has(SymbolAttribute::Weak | SymbolAttribute::NoInline | SymbolAttribute::Variadic);
@@ -120,6 +131,7 @@ void discardBody(Function& function) {
   function.pool = std::vector<NodeId>();
   function.switches.clear();
   function.slots.clear();
+  function.analyses.invalidate(Changed::Cfg);
   for (uint32_t index = 0; index < function.parameters.size(); ++index)
     function[entryBlock].nodes.push_back(
         function.addLeaf(Op::Param, function.typeOf(function.parameters[index]), index));
@@ -128,16 +140,16 @@ void discardBody(Function& function) {
 
 class Inliner {
  public:
-  Inliner(Unit& unit, Pipeline& pipeline)
-      : unit_(unit), pipeline_(pipeline), summaries_(unit.symbols.size()), progress_(unit.symbols.size()) {}
+  Inliner(Unit& unit, PassManager& manager)
+      : unit_(unit), manager_(manager), summaries_(unit.symbols.size()), progress_(unit.symbols.size()) {}
 
-  void run() {
+  Changed run() {
     std::vector<Function*> order;
     for (std::vector<Function*>& wave : findWaves()) {
       std::ranges::stable_sort(wave, std::greater(), [](const Function* function) { return function->nodes.size(); });
       order.insert(order.end(), wave.begin(), wave.end());
     }
-    pipeline_.forEach(order, [&](Function& function, const PassContext& context) {
+    manager_.forEach(order, [&](Function& function, const PassContext& context) {
       try {
         finish(function, context);
       } catch (...) {
@@ -146,6 +158,14 @@ class Inliner {
       }
       announce(function, Progress::Finished);
     });
+    // Other threads were reading the symbols until now.
+    Changed changed = Changed::Nothing;
+    for (const Function& function : unit_.functions) {
+      const Summary& summary = summaries_[function.symbol];
+      if (summary.hasNoBuiltinLoop) unit_.symbols[function.symbol].attributes |= SymbolAttribute::NoBuiltin;
+      changed |= summary.changed;
+    }
+    return changed;
   }
 
  private:
@@ -164,7 +184,7 @@ class Inliner {
 
   /// A function comes after all that it names, except where that would close a cycle.
   std::vector<std::vector<Function*>> findWaves() {
-    SideLists<SymbolId, SymbolId> named(pipeline_.context().scratch, unit_.symbols.size());
+    SideLists<SymbolId, SymbolId> named(manager_.context().scratch, unit_.symbols.size());
     for (const Function& function : unit_.functions) {
       forEachSymbolUse(function, [&](SymbolId symbol) {
         ++summaries_[symbol].uses;
@@ -216,8 +236,8 @@ class Inliner {
   }
 
   void finish(Function& function, const PassContext& context) {
-    const bool isPlain = mayOptimise(function, context);
-    if (isPlain) {
+    const bool isLegal = hasLegalTypes(function, context);
+    if (isLegal) {
       const bool hasIndirectCalls = inlineInto(function, context, true).hasIndirectCalls;
       clean(function, context);
       // A function that was passed as an argument may now be called directly.
@@ -225,11 +245,11 @@ class Inliner {
       if (inlineRecursion(function, context)) clean(function, context);
     }
     summarise(function, unit_.symbols[function.symbol], summaries_[function.symbol]);
-    summaries_[function.symbol].isInlinable &= isPlain;
+    summaries_[function.symbol].isInlinable &= isLegal;
   }
 
   void clean(Function& function, const PassContext& context) {
-    for (const Pass* pass : cleaning_) pipeline_.run(*pass, function, context);
+    summaries_[function.symbol].changed |= manager_.run(inlinerCleanUp(), function, context);
   }
 
   const Function* finishedCalleeOf(const Function& caller, NodeId call) const {
@@ -241,14 +261,17 @@ class Inliner {
   }
 
   /// Marks each call with what is known of its callee, and ends its block if it does not return.
-  void markCalls(Function& caller, Scratch& scratch) const {
+  Changed markCalls(Function& caller, Scratch& scratch) const {
+    bool isAnyMarked = false;
     Rewiring rewiring(caller, scratch);
     for (Block& block : caller.blocks) {
       for (size_t index = 0; index + 1 < block.nodes.size(); ++index) {
         const NodeId call = block.nodes[index];
         if (caller[call].op != Op::CallStmt || caller[call].has(Attribute::Tail)) continue;
-        if (const Function* callee = finishedCalleeOf(caller, call))
+        if (const Function* callee = finishedCalleeOf(caller, call)) {
           caller[call].attributes |= summaries_[callee->symbol].callAttributes;
+          isAnyMarked |= summaries_[callee->symbol].callAttributes != Attribute::None;
+        }
         if (!caller[call].has(Attribute::NoReturn) || caller[block.terminator()].op == Op::Unreachable) continue;
         block.nodes.resize(index + 1);
         block.nodes.push_back(caller.add(Op::Unreachable, Void));
@@ -256,12 +279,14 @@ class Inliner {
         rewiring.noteChange();
       }
     }
-    rewiring.finish();
+    caller.analyses.invalidate(Changed::Values);
+    return rewiring.finish() | changedIf(isAnyMarked, Changed::Values);
   }
 
   Inlined inlineInto(Function& caller, const PassContext& context, bool isFirstRound) {
     if (caller.callSites.empty()) return {};
-    markCalls(caller, context.scratch);
+    Summary& summary = summaries_[caller.symbol];
+    summary.changed |= markCalls(caller, context.scratch);
     std::vector<Site> sites;
     for (BlockId block : caller.blocks.ids()) {
       for (NodeId call : caller[block].nodes) {
@@ -272,11 +297,12 @@ class Inliner {
     if (sites.empty() || callsReturnsTwice(caller)) return {};
     SideTable<NodeId, const Function*> chosen(context.scratch, caller.nodes.size());
     if (!choose(caller, sites, isFirstRound, chosen)) return {};
-    spliceCalls(caller, chosen, context);
+    summary.changed |= spliceCalls(caller, chosen, context);
     Inlined inlined{true};
     for (const Site& site : sites) {
       if (!chosen[site.call]) continue;
       inlined.hasIndirectCalls |= summaries_[site.callee->symbol].hasIndirectCalls;
+      summary.hasNoBuiltinLoop |= summaries_[site.callee->symbol].hasNoBuiltinLoop;
       if (isFirstRound && hasOneUse(site.callee->symbol)) discardBody(*unit_.functionOf(site.callee->symbol));
     }
     return inlined;
@@ -291,9 +317,8 @@ class Inliner {
     // Spares the analyses where no callee could be chosen anywhere.
     std::erase_if(sites, [&](const Site& site) { return !mayBeChosen(caller, site, isFirstRound); });
     if (sites.empty()) return false;
-    const Dominators dominators(caller);
-    const Loops loops(caller, dominators);
-    const BlockFrequencies frequencies(unit_, caller, loops);
+    const Loops& loops = loopsOf(caller);
+    const BlockFrequencies& frequencies = frequenciesOf(unit_, caller);
     std::ranges::sort(sites, {}, [&](const Site& site) { return std::pair(-frequencies[site.block], site.call); });
     const uint32_t startSize = sizeOf(caller);
     uint32_t size = startSize;
@@ -351,7 +376,7 @@ class Inliner {
   }
 
   /// Unfolding a small recursive function once halves its calls.
-  bool inlineRecursion(Function& function, const PassContext& context) const {
+  bool inlineRecursion(Function& function, const PassContext& context) {
     const auto isSelf = [&](const Node& node) { return node.op == Op::Name && node.symbol() == function.symbol; };
     if (function.nodes.size() > 4 * maxRecursiveSize || std::ranges::none_of(function.nodes, isSelf)) return false;
     Summary summary;
@@ -366,19 +391,18 @@ class Inliner {
         if (matchesSignature(function, call, callee) && count++ < 2) chosen[call] = &callee;
       }
     }
-    if (count != 0) spliceCalls(function, chosen, context);
+    if (count != 0) summaries_[function.symbol].changed |= spliceCalls(function, chosen, context);
     return count != 0;
   }
 
   Unit& unit_;
-  Pipeline& pipeline_;
+  PassManager& manager_;
   IdVector<SymbolId, Summary> summaries_;
   IdVector<SymbolId, std::atomic<Progress>> progress_;
-  const PassList cleaning_ = cleaningPasses();
 };
 
 }  // namespace
 
-void inlineCalls(Unit& unit, Pipeline& pipeline) { Inliner(unit, pipeline).run(); }
+Changed inlineCalls(Unit& unit, PassManager& manager) { return Inliner(unit, manager).run(); }
 
 }  // namespace irc

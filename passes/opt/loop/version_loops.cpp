@@ -1,15 +1,24 @@
-// Versioning of counted loops for their bounds checks. An index that is linear in the counter is in range in every
-// round if it is so in the first and the last. One test before the loop then leads to a copy without the checks, and
-// the original stays for the runs in which one may fail.
+//   for i in 0..n:               =>    if 0 < length and n - 1 < length: for i in 0..n: a[i] = 0
+//     check i < length                 else: the loop as it was
+//     a[i] = 0
+//
+// An index that is affine in the counter is in range in every iteration if it is so in the first and the last.
+#include "passes/opt/loop/version_loops.h"
+
+#include "ir/analysis/loops.h"
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/analysis/induction.h"
 #include "passes/opt/analysis/loop_nest.h"
-#include "passes/opt/editing/loop_copies.h"
-#include "passes/opt/transforms.h"
+#include "passes/opt/editing/cloning.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/renaming.h"
+#include "passes/opt/editing/rewiring.h"
 
 namespace irc {
 namespace {
 
+/// The loop is copied, so this bounds its growth.
 constexpr size_t maxVersionedNodes = 200;
-constexpr unsigned maxIndexDepth = 4;
 
 /// A branch that goes to `stay` while `left` compares with `right` as `op`.
 struct Test {
@@ -51,20 +60,20 @@ class Versioner {
   Versioner(Function& function, Scratch& scratch)
       : function_(function),
         scratch_(scratch),
-        nest_(function, scratch),
-        loops_(nest_.loops()),
-        placement_(function, scratch),
+        induction_(function, scratch),
+        loops_(induction_.loops()),
         homes_(function, scratch),
         rewiring_(function, scratch) {}
 
-  void run() {
+  Changed run() {
     std::vector<Plan> plans;
     for (const LoopId loop : loops_.ids())
       if (std::optional<Plan> plan = planFor(loop)) plans.push_back(std::move(*plan));
-    if (plans.empty()) return;
+    if (plans.empty()) return Changed::Nothing;
     for (const Plan& plan : plans) version(plan);
     rewiring_.finish();
     renameTemps(function_, homes_, scratch_);
+    return Changed::Cfg;
   }
 
  private:
@@ -73,20 +82,13 @@ class Versioner {
     ExitTest test;
     std::vector<Test> checks;
   };
-  /// A linear value, as what it is in the first round and what it gains when the counter gains 1. Both may wrap.
-  struct Line {
-    NodeId first;
-    NodeId slope;
-  };
-
-  bool isOutside(const Plan& plan, NodeId node) const { return nest_.isOutside(plan.loop, node, placement_); }
 
   std::optional<Plan> planFor(LoopId loop) const {
-    if (!loops_[loop].isInnermost || nest_.nodeCount(loop) > maxVersionedNodes) return {};
-    const std::optional<ExitTest> test = nest_.exitTestOf(loop, placement_);
+    if (!loops_[loop].isInnermost || induction_.nodeCount(loop) > maxVersionedNodes) return {};
+    const std::optional<ExitTest> test = induction_.exitTestOf(loop);
     if (!test || function_[test->bound].type != I32) return {};
     const Op op = test->comparison;
-    const int64_t step = function_[test->counter.step].value();
+    const int64_t step = *test->counter.constantStep;
     if (step > 0 ? op != Op::Lt && op != Op::Leq : op != Op::Gt && op != Op::Geq) return {};
 
     Plan plan{loop, *test};
@@ -95,44 +97,32 @@ class Versioner {
       for (const NodeId node : function_[block].nodes)
         if (function_[node].op == Op::CallStmt || function_[node].op == Op::ComputedJump) return {};
       const std::optional<Test> check = checkOf(function_, block);
-      if (check && loops_.contains(loop, check->stay) && isOutside(plan, check->right) &&
-          isLinear(plan, check->left, maxIndexDepth))
+      if (check && loops_.contains(loop, check->stay) && induction_.isInvariant(check->right, loop) &&
+          followsCounter(check->left, plan))
         plan.checks.push_back(*check);
     }
     if (plan.checks.empty()) return {};
     return plan;
   }
 
-  bool isLinear(const Plan& plan, NodeId id, unsigned depth) const {
-    if (id == plan.test.counter.phi || isOutside(plan, id)) return true;
-    const Node& node = function_[id];
-    const auto is = [&](unsigned operand) { return depth != 0 && isLinear(plan, node[operand], depth - 1); };
-    switch (node.op) {
-      case Op::Add:
-      case Op::Sub: return is(0) && is(1);
-      case Op::Mul: return (isOutside(plan, node[0]) && is(1)) || (isOutside(plan, node[1]) && is(0));
-      case Op::LShift: return isOutside(plan, node[1]) && is(0);
-      default: return false;
-    }
+  bool followsCounter(NodeId index, const Plan& plan) const {
+    return std::ranges::all_of(induction_.formOf(index, plan.loop).varying,
+                               [&](const Term& term) { return term.value == plan.test.counter.phi; });
   }
 
-  Line lineOf(const Plan& plan, NodeId id, Emitter& emitter) {
-    if (id == plan.test.counter.phi) return {plan.test.counter.start, function_.addConstant(I32, 1)};
-    if (isOutside(plan, id)) return {id, function_.addConstant(I32, 0)};
-    const Node node = function_[id];
-    const Line left = lineOf(plan, node[0], emitter), right = lineOf(plan, node[1], emitter);
-    const NodeId first = emitter.binary(node.op, left.first, right.first);
-    if (node.op == Op::Add || node.op == Op::Sub) return {first, emitter.binary(node.op, left.slope, right.slope)};
-    if (isOutside(plan, node[1])) return {first, emitter.binary(node.op, left.slope, node[1])};
-    return {first, emitter.binary(Op::Mul, right.slope, node[0])};
+  /// The sum of an index's varying terms, for one value of the counter. It may wrap.
+  NodeId varyingPartAt(NodeId counter, const AffineForm& index, Emitter& emitter) const {
+    Terms terms;
+    for (const Term& term : index.varying) terms.push_back(term.of(counter));
+    return terms.empty() ? emitter.constant(I32, 0) : emitSum(NodeId::None, terms, false, emitter);
   }
 
   /// Computes in the preheader the conditions under which no check fails.
   std::vector<NodeId> conditionsOf(const Plan& plan) {
-    Emitter emitter(function_, nest_.preheaderOf(plan.loop));
+    Emitter emitter(function_, induction_.preheaderOf(plan.loop));
     const auto wide = [&](NodeId value) { return emitter.resize(value, I64, Op::SExt); };
     const ExitTest& test = plan.test;
-    const int64_t step = function_[test.counter.step].value();
+    const int64_t step = *test.counter.constantStep;
     const bool isStrict = test.comparison == Op::Lt || test.comparison == Op::Gt;
 
     // The counter stays between its start and `last`, unless it starts beyond that or can wrap on the step from there.
@@ -145,10 +135,13 @@ class Versioner {
 
     const NodeId distance = emitter.binary(Op::Sub, last, start);
     for (const Test& check : plan.checks) {
-      const Line index = lineOf(plan, check.left, emitter);
-      const NodeId change = emitter.binary(Op::Mul, wide(index.slope), distance);
-      const NodeId lastIndex = emitter.binary(Op::Add, emitter.resize(index.first, I64), change);
-      conditions.push_back(emitter.binary(check.op, index.first, check.right));
+      const AffineForm index = induction_.formOf(check.left, plan.loop);
+      const NodeId terms = emitSum(varyingPartAt(test.counter.start, index, emitter), index.invariant, false, emitter);
+      const NodeId firstIndex = emitter.offset(terms, static_cast<int64_t>(index.offset));
+      const NodeId slope = varyingPartAt(emitter.constant(I32, 1), index, emitter);
+      const NodeId change = emitter.binary(Op::Mul, wide(slope), distance);
+      const NodeId lastIndex = emitter.binary(Op::Add, emitter.resize(firstIndex, I64), change);
+      conditions.push_back(emitter.binary(check.op, firstIndex, check.right));
       conditions.push_back(emitter.binary(check.op, lastIndex, emitter.resize(check.right, I64)));
     }
     return conditions;
@@ -156,7 +149,7 @@ class Versioner {
 
   void version(const Plan& plan) {
     const std::vector<NodeId> conditions = conditionsOf(plan);
-    const BlockId preheader = nest_.preheaderOf(plan.loop), header = loops_[plan.loop].header;
+    const BlockId preheader = induction_.preheaderOf(plan.loop), header = loops_[plan.loop].header;
     const LoopCopy copy(function_, loops_, plan.loop, LoopCopy::BackEdges::ToCopy, homes_, rewiring_);
     for (const Test& check : plan.checks) rewiring_.keepOnly(copy.of(check.block), copy.of(check.stay));
 
@@ -174,25 +167,23 @@ class Versioner {
 
   Function& function_;
   Scratch& scratch_;
-  const LoopNest nest_;
+  const InductionAnalysis induction_;
   const Loops& loops_;
-  const Placement placement_;
   Homes homes_;
   Rewiring rewiring_;
 };
 
 }  // namespace
 
-void versionLoops(Function& function, const PassContext& context) {
-  if (function.word != I64 || !mayHaveLoops(function)) return;
-  bool hasCheck = false;
-  for (const BlockId block : function.blocks.ids()) hasCheck = hasCheck || checkOf(function, block);
-  if (!hasCheck || callsReturnsTwice(function)) return;
-  // A loop that began with a check has lost it to peeling, and only now has its own test first.
-  rotateLoops(function, context);
-  numberValues(function, context);
-  simplifyControlFlow(function, context);
-  Versioner(function, context.scratch).run();
+bool hasBoundsChecks(const Function& function) {
+  if (function.word != I64 || !mayHaveLoops(function)) return false;
+  for (const BlockId block : function.blocks.ids())
+    if (checkOf(function, block)) return !callsReturnsTwice(function);
+  return false;
+}
+
+Changed versionLoops(Function& function, const PassContext& context) {
+  return hasBoundsChecks(function) ? Versioner(function, context.scratch).run() : Changed::Nothing;
 }
 
 }  // namespace irc

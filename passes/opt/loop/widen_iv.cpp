@@ -1,6 +1,13 @@
-// Widening of counters: one that cannot wrap is kept as a word, so that using it as an index needs no extension.
-#include "passes/opt/analysis/loop_nest.h"
-#include "passes/opt/transforms.h"
+//   loop: i = phi(0, i + 1 :nsw)       =>    loop: w = phi(0, w + 1 :nsw); i = trunc(w)
+//         load(a + sext(i + k :nsw))               load(a + (sext(k) + w))
+#include "passes/opt/loop/widen_iv.h"
+
+#include "ir/analysis/loops.h"
+#include "passes/opt/analysis/induction.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/replacements.h"
+#include "passes/opt/editing/side_tables.h"
 
 namespace irc {
 namespace {
@@ -13,32 +20,27 @@ class Widener {
  public:
   Widener(Function& function, Scratch& scratch)
       : function_(function),
-        nest_(function, scratch),
-        loops_(nest_.loops()),
-        placement_(function, scratch),
+        induction_(function, scratch),
+        loops_(induction_.loops()),
         wides_(scratch, function.nodes.size()),
         replacements_(function, scratch) {}
 
-  void run() {
-    bool isAnyChosen = false;
+  Changed run() {
     for (BlockId block : loops_.order()) {
       if (loops_.loopOf(block) == LoopId::None) continue;
       for (NodeId id : function_[block].nodes)
-        if (isExtensionToWord(function_[id]))
-          isAnyChosen |= followsCounter(function_[id][0], function_[id].op, loops_.loopOf(block), true, maxDepth);
+        if (isExtensionToWord(function_[id])) chooseVariablesIn(function_[id], loops_.loopOf(block));
     }
-    if (!isAnyChosen) return;
+    if (!isAnyChosen_) return Changed::Nothing;
     for (BlockId block : loops_.order())
       if (loops_.loopOf(block) != LoopId::None) rewrite(block);
-    replacements_.apply(function_);
+    return replacements_.apply(function_);
   }
 
  private:
-  static constexpr unsigned maxDepth = 4;
-
-  /// A counter, or its next value, as a word.
+  /// An induction variable, or its next value, as a word.
   struct Wide {
-    Op extension = Op::Const;  ///< `SExt` or `ZExt` once the counter is chosen.
+    std::optional<Op> extension;  ///< `SExt` or `ZExt`, once the variable is chosen.
     bool isNonNegative = false;
     NodeId value = NodeId::None;
 
@@ -49,59 +51,69 @@ class Widener {
     return (node.op == Op::SExt || node.op == Op::ZExt) && node.type == function_.word;
   }
 
+  AffineForm formOfOperand(const Node& extension, LoopId loop) const {
+    return induction_.formOf(extension[0], loop, promiseFor(extension.op));
+  }
+
+  void chooseVariablesIn(const Node& extension, LoopId loop) {
+    // The operand may also be a variable of an outer or an earlier loop.
+    if (function_[extension[0]].op == Op::Phi) return choose(extension[0], extension.op);
+    for (const Term& term : formOfOperand(extension, loop).varying) choose(term.value, extension.op);
+  }
+
   void choose(NodeId phi, Op extension) {
-    const LoopId loop = loops_.loopOf(placement_[phi]);
-    const std::optional<Induction> counter =
-        loop == LoopId::None ? std::nullopt : nest_.inductionOf(loop, phi, placement_);
-    if (!counter) return;
+    const LoopId loop = loops_.loopOf(induction_.blockOf(phi));
+    if (loop == LoopId::None || wides_[phi].extension) return;
+    const std::optional<InductionVariable> variable = induction_.variableOf(phi, loop);
+    if (!variable) return;
     const auto isNonNegative = [&](NodeId id) { return function_[id].op == Op::Const && function_[id].value() >= 0; };
-    const Node& next = function_[counter->next];
-    if (next.has(Attribute::NoSignedWrap) && isNonNegative(counter->start) && isNonNegative(counter->step))
+    if (has(variable->noWrap, Attribute::NoSignedWrap) && isNonNegative(variable->start) &&
+        isNonNegative(variable->step))
       wides_[phi] = {Op::SExt, true};
-    else if (next.has(promiseFor(extension)))
+    else if (has(variable->noWrap, promiseFor(extension)))
       wides_[phi] = {extension};
-    wides_[counter->next] = wides_[phi];
+    else
+      return;
+    wides_[variable->next] = wides_[phi];
+    isAnyChosen_ = true;
   }
 
-  /// Whether an extension can be pushed down to counters and to values from outside the loop.
-  bool followsCounter(NodeId id, Op extension, LoopId loop, bool mayChoose, unsigned depth) {
-    const Node& node = function_[id];
-    if (node.op == Op::Phi && mayChoose && wides_[id].extension == Op::Const) choose(id, extension);
-    if (wides_.get(id).serves(extension)) return true;
-    const bool isLinear = node.op == Op::Add || node.op == Op::Sub || node.op == Op::Mul ||
-                          (node.op == Op::LShift && function_[node[1]].op == Op::Const &&
-                           function_[node[1]].value() >= 0 && function_[node[1]].value() < node.type.bits());
-    if (depth == 0 || !isLinear || !node.has(promiseFor(extension)) || nest_.isOutside(loop, id, placement_))
-      return false;
-    return std::ranges::all_of(function_.operands(id), [&](NodeId operand) {
-      return nest_.isOutside(loop, operand, placement_) ||
-             followsCounter(operand, extension, loop, mayChoose, depth - 1);
-    });
-  }
-
-  NodeId widened(NodeId id, Op extension, LoopId loop, Emitter& emitter) {
+  /// The extension of a chosen variable, or of an invariant.
+  NodeId extended(NodeId id, Op extension, LoopId loop) {
     if (wides_.get(id).serves(extension)) return wides_[id].value;
-    if (nest_.isOutside(loop, id, placement_))
-      return Emitter(function_, nest_.preheaderOf(loop)).resize(id, function_.word, extension);
-    const Node node = function_[id];
-    const NodeId left = widened(node[0], extension, loop, emitter);
-    return emitter.binary(node.op, left, widened(node[1], extension, loop, emitter), promiseFor(extension));
+    IRC_ASSERT(induction_.isInvariant(id, loop));
+    return Emitter(function_, induction_.preheaderOf(loop)).resize(id, function_.word, extension);
   }
 
-  /// Puts the wide counter's `Phi` in `phis`. Its step is placed later, where the narrow one stands.
-  void addWideCounter(NodeId phi, LoopId loop, std::vector<NodeId>& phis) {
-    const Induction counter = *nest_.inductionOf(loop, phi, placement_);
-    const Op extension = wides_[phi].extension;
-    Emitter before(function_, nest_.preheaderOf(loop));
-    const NodeId start = before.resize(counter.start, function_.word, extension);
-    const NodeId step = before.resize(counter.step, function_.word, extension);
+  /// An extension as a sum of wide variables and invariants, or `None` if it is no such sum.
+  NodeId distributed(const Node& extension, LoopId loop, Emitter& emitter) {
+    const auto isWide = [&](const Term& term) { return wides_.get(term.value).serves(extension.op); };
+    if (isWide({extension[0]})) return wides_[extension[0]].value;
+    AffineForm form = formOfOperand(extension, loop);
+    if (form.varying.empty() || !std::ranges::all_of(form.varying, isWide)) return NodeId::None;
+    for (Terms* terms : {&form.invariant, &form.varying}) {
+      for (Term& term : *terms) {
+        term.value = extended(term.value, extension.op, loop);
+        if (!term.isPlain()) term.factor = extended(term.factor, extension.op, loop);
+      }
+    }
+    const NodeId invariant = emitSum(NodeId::None, form.invariant, false, emitter);
+    return emitter.offset(emitSum(invariant, form.varying, false, emitter), static_cast<int64_t>(form.offset));
+  }
+
+  /// Gives the wide variable's `Phi`. Its step is placed later, where the narrow one stands.
+  NodeId addWideVariable(NodeId phi, LoopId loop) {
+    const InductionVariable variable = *induction_.variableOf(phi, loop);
+    const Op extension = *wides_[phi].extension;
+    Emitter preheader(function_, induction_.preheaderOf(loop));
+    const NodeId start = preheader.resize(variable.start, function_.word, extension);
+    const NodeId step = preheader.resize(variable.step, function_.word, extension);
     const NodeId wide = function_.add(Op::Phi, function_.word, {start, start});
-    const NodeId next = function_.add(Op::Add, function_.word, {wide, step}, function_[counter.next].position);
+    const NodeId next = function_.add(Op::Add, function_.word, {wide, step}, function_[variable.next].position);
     function_[next].attributes = promiseFor(extension);
-    function_.operands(wide)[positionIn(function_.operands(phi), counter.next)] = next;
-    wides_[phi].value = wide;
-    wides_[counter.next].value = next;
-    phis.push_back(wide);
+    function_.operands(wide)[positionIn(function_.operands(phi), variable.next)] = next;
+    wides_[variable.next].value = next;
+    return wides_[phi].value = wide;
   }
 
   void rewrite(BlockId block) {
@@ -109,7 +121,7 @@ class Widener {
     const std::span<const NodeId> phis = phisOf(function_, block);
     output_.assign(phis.begin(), phis.end());
     for (NodeId phi : phis)
-      if (wides_[phi].extension != Op::Const) addWideCounter(phi, loop, output_);
+      if (wides_.get(phi).extension) output_.push_back(addWideVariable(phi, loop));
     for (NodeId id : function_[block].nodes) {
       const Node node = function_[id];
       Emitter emitter(function_, output_, node.position);
@@ -117,9 +129,10 @@ class Widener {
       if (const NodeId wide = wides_.get(id).value; wide != NodeId::None) {
         if (node.op != Op::Phi) emitter.place(wide);
         replacements_.replace(id, emitter.resize(wide, node.type));
-      } else if (isExtensionToWord(node) && followsCounter(node[0], node.op, loop, false, maxDepth)) {
-        replacements_.replace(id, widened(node[0], node.op, loop, emitter));
-      } else if (isComparison(node.op)) {
+      } else if (isExtensionToWord(node)) {
+        if (const NodeId sum = distributed(node, loop, emitter); sum != NodeId::None) replacements_.replace(id, sum);
+      } else if (isComparison(node.op) && block == induction_.latchOf(loop)) {
+        // Checks in other blocks stay narrow, which saves the extensions of their bounds.
         widenComparison(id, loop, emitter);
       }
     }
@@ -133,28 +146,24 @@ class Widener {
       const Wide counter = wides_.get(test[side]);
       // Extending the sign keeps both orders.
       if (counter.value == NodeId::None || (isSigned && counter.extension != Op::SExt)) continue;
-      if (nest_.isOutside(loop, test[side], placement_) || !nest_.isOutside(loop, test[1 - side], placement_)) continue;
-      // Checks against other bounds stay narrow, which saves their extensions.
-      if (placement_[id] != nest_.latchOf(loop)) continue;
-      const NodeId bound = widened(test[1 - side], counter.extension, loop, emitter);
+      if (induction_.isInvariant(test[side], loop) || !induction_.isInvariant(test[1 - side], loop)) continue;
+      const NodeId bound = extended(test[1 - side], *counter.extension, loop);
       return replacements_.replace(
           id, emitter.binary(side == 0 ? test.op : swappedComparison(test.op), counter.value, bound));
     }
   }
 
   Function& function_;
-  const LoopNest nest_;
+  const InductionAnalysis induction_;
   const Loops& loops_;
-  const Placement placement_;
   SideTable<NodeId, Wide> wides_;
   Replacements replacements_;
   std::vector<NodeId> output_;
+  bool isAnyChosen_ = false;
 };
 
 }  // namespace
 
-void widenCounters(Function& function, const PassContext& context) {
-  if (mayHaveLoops(function)) Widener(function, context.scratch).run();
-}
+Changed widenIvs(Function& function, const PassContext& context) { return Widener(function, context.scratch).run(); }
 
 }  // namespace irc

@@ -1,7 +1,15 @@
-// Joins accesses of neighbouring bytes, as in code that reads or writes a number in a fixed byte order.
+//   p[0] | p[1] << 8               =>    load.i16(p)
+//   p[0] = x >> 8; p[1] = x        =>    store.i16(p, bswap(x))
+//
+// The merged accesses have no alias class, as their parts may have several.
+#include "passes/opt/scalar/combine_bytes.h"
+
 #include "ir/bits.h"
 #include "passes/opt/analysis/alias.h"
-#include "passes/opt/transforms.h"
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/replacements.h"
+#include "passes/opt/editing/side_tables.h"
 
 namespace irc {
 namespace {
@@ -52,15 +60,15 @@ int directionOf(std::span<const int64_t> places) {
   return step == 1 || step == -1 ? static_cast<int>(step) : 0;
 }
 
-class ByteJoiner {
+class ByteCombiner {
  public:
-  ByteJoiner(Function& function, const PassContext& context)
+  ByteCombiner(Function& function, const PassContext& context)
       : function_(function),
         target_(context.target),
         replacements_(function, context.scratch),
         epochs_(context.scratch, function.nodes.size()) {}
 
-  void run() {
+  Changed run() {
     for (Block& block : function_.blocks) {
       output_.clear();
       stores_.clear();
@@ -68,21 +76,21 @@ class ByteJoiner {
       for (NodeId id : block.nodes) visit(id);
       if (output_.size() != block.nodes.size()) block.nodes.assign(output_.begin(), output_.end());
     }
-    replacements_.apply(function_);
+    return replacements_.apply(function_);
   }
 
  private:
   void visit(NodeId id) {
     const Node node = function_[id];
     output_.push_back(id);
-    if (node.op == Op::Or) joinLoads(id);
+    if (node.op == Op::Or) combineLoads(id);
     if (!has(node.op, Property::ReadsMemory | Property::WritesMemory | Property::MayTrap)) return;
     if (isPlainLoad(node))
       epochs_[id] = epoch_;
     else
       ++epoch_;
     if (isPlainStore(node) && node.type.isInteger())
-      joinStores(id);
+      combineStores(id);
     else
       stores_.clear();
   }
@@ -98,7 +106,7 @@ class ByteJoiner {
     return type == I16 ? emitter.binary(Op::RotL, value, int64_t{8}) : emitter.emit(Op::Bswap, type, {value});
   }
 
-  void joinLoads(NodeId id) {
+  void combineLoads(NodeId id) {
     SmallVector<int64_t, 8> places;
     NodeId base = NodeId::None;
     bool isInMemory = false;
@@ -107,7 +115,8 @@ class ByteJoiner {
       if (byte.source == NodeId::None) continue;
       // Only a load that nothing has been written since can be made again here.
       const bool isLoad = epochs_.get(byte.source) == epoch_;
-      const Address address = isLoad ? splitAddress(function_, function_[byte.source][0]) : Address{byte.source, 0};
+      const BaseAndOffset address =
+          isLoad ? splitAddress(function_, function_[byte.source][0]) : BaseAndOffset{byte.source, 0};
       if (byte.source == id || places.size() != index) return;
       if (index != 0 && (address.base != base || isLoad != isInMemory)) return;
       base = address.base;
@@ -124,25 +133,25 @@ class ByteJoiner {
     replacements_.replace(id, emitter.resize(inOrder(whole, direction, emitter), function_[id].type));
   }
 
-  /// Keeps the run of stores to one base that nothing has read, and joins its end where that fills a wider integer.
-  void joinStores(NodeId store) {
+  /// Keeps the run of stores to one base that nothing has read, and combines its end where that fills a wider integer.
+  void combineStores(NodeId store) {
     constexpr size_t maxRun = 8;
     const auto baseOf = [&](NodeId id) { return splitAddress(function_, function_[id][0]).base; };
     if (!stores_.empty() && baseOf(stores_.back()) != baseOf(store)) stores_.clear();
     if (stores_.size() == maxRun) stores_.erase(stores_.begin());
     stores_.push_back(store);
     for (size_t count = stores_.size(); count >= 2; --count) {
-      if (!joinLast(count)) continue;
+      if (!combineLast(count)) continue;
       for (; count > 0; --count, stores_.pop_back()) replacements_.remove(stores_.back());
-      return joinStores(output_.back());
+      return combineStores(output_.back());
     }
   }
 
-  bool joinLast(size_t count) {
+  bool combineLast(size_t count) {
     SmallVector<NodeId, 8> parts(std::span<const NodeId>(stores_).last(count));
     const auto addressOf = [&](NodeId id) { return splitAddress(function_, function_[id][0]); };
     std::ranges::sort(parts, {}, [&](NodeId id) { return addressOf(id).offset; });
-    const Address start = addressOf(parts[0]);
+    const BaseAndOffset start = addressOf(parts[0]);
     size_t size = 0;
     for (NodeId part : parts) {
       if (addressOf(part).offset != start.offset + static_cast<int64_t>(size)) return false;
@@ -150,13 +159,13 @@ class ByteJoiner {
     }
     if (!std::has_single_bit(size) || size > function_.word.bytes()) return false;
     Emitter emitter(function_, output_, function_[parts[0]].position);
-    NodeId value = joinedConstant(parts, Type::integer(8 * size));
-    if (value == NodeId::None) value = joinedValue(parts, Type::integer(8 * size), emitter);
+    NodeId value = combinedConstant(parts, Type::integer(8 * size));
+    if (value == NodeId::None) value = combinedValue(parts, Type::integer(8 * size), emitter);
     if (value != NodeId::None) emitter.store(emitter.offset(start.base, start.offset), value);
     return value != NodeId::None;
   }
 
-  NodeId joinedConstant(std::span<const NodeId> parts, Type type) {
+  NodeId combinedConstant(std::span<const NodeId> parts, Type type) {
     uint64_t bits = 0;
     unsigned shift = 0;
     for (NodeId part : parts) {
@@ -170,7 +179,7 @@ class ByteJoiner {
                                                    : NodeId::None;
   }
 
-  NodeId joinedValue(std::span<const NodeId> parts, Type type, Emitter& emitter) {
+  NodeId combinedValue(std::span<const NodeId> parts, Type type, Emitter& emitter) {
     SmallVector<int64_t, 8> places;
     NodeId source = NodeId::None;
     for (NodeId part : parts) {
@@ -180,7 +189,7 @@ class ByteJoiner {
       source = byte.source;
       places.push_back(byte.index);
     }
-    // Joining a part of the source would hide the whole from the stores that follow.
+    // Combining a part of the source would hide the whole from the stores that follow.
     const int direction = directionOf(places);
     if (!isUsable(places.size(), direction) || std::min(places[0], places.back()) != 0) return NodeId::None;
     if (direction > 0 && function_[source].type != type) return NodeId::None;
@@ -198,6 +207,6 @@ class ByteJoiner {
 
 }  // namespace
 
-void joinBytes(Function& function, const PassContext& context) { ByteJoiner(function, context).run(); }
+Changed combineBytes(Function& function, const PassContext& context) { return ByteCombiner(function, context).run(); }
 
 }  // namespace irc

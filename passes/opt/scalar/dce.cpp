@@ -1,7 +1,10 @@
-// Dead code removal by marking. It also packs the function's tables, so that the side tables of later passes are small
-// and are visited in order.
-#include "passes/opt/editing/editing.h"
-#include "passes/opt/transforms.h"
+//   a = x * y; b = a + 1; return x    =>    return x
+//
+// It also packs the function's tables, so that the side tables of later passes are small and are visited in order.
+#include "passes/opt/scalar/dce.h"
+
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/side_tables.h"
 
 namespace irc {
 namespace {
@@ -15,12 +18,14 @@ class Sweeper {
         nodes_(scratch, 0),
         work_(scratch, 0) {}
 
-  void run() {
+  Changed run() {
     mark();
+    size_t removed = function_.slots.size();
     packSlots();
+    removed -= function_.slots.size();
     callSites_.reserve(function_.callSites.size());
     for (Block& block : function_.blocks) {
-      std::erase_if(block.nodes, [&](NodeId node) { return !isKept(node); });
+      removed += std::erase_if(block.nodes, [&](NodeId node) { return !isKept(node); });
       for (NodeId& node : block.nodes) node = newIds_[node] = nodes_.add(function_[node]);
     }
     for (NodeId node : nodes_.ids()) renumber(node);
@@ -28,6 +33,7 @@ class Sweeper {
     function_.pool.assign(work_.begin(), work_.end());
     function_.callSites = std::move(callSites_);
     function_.switches = std::move(switches_);
+    return changedIf(removed != 0, Changed::Values);
   }
 
  private:
@@ -105,6 +111,6 @@ class Sweeper {
 
 }  // namespace
 
-void removeDeadCode(Function& function, const PassContext& context) { Sweeper(function, context.scratch).run(); }
+Changed dce(Function& function, const PassContext& context) { return Sweeper(function, context.scratch).run(); }
 
 }  // namespace irc

@@ -1,8 +1,12 @@
-// Division by constants as multiplication by a scaled reciprocal, and remainders from quotients.
+//   x / 10, unsigned          =>    (x * 0xcccccccd) >> 35
+//   q = x / y; r = x % y      =>    q = x / y; r = x - q * y
+#include "passes/opt/scalar/div_by_constant.h"
+
 #include "ir/bits.h"
+#include "passes/opt/analysis/effects.h"
 #include "passes/opt/analysis/known_values.h"
-#include "passes/opt/editing/editing.h"
-#include "passes/opt/transforms.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/replacements.h"
 
 namespace irc {
 namespace {
@@ -139,8 +143,8 @@ bool hasQuotientNearby(const Function& function, std::span<const NodeId> nodes, 
 
 }  // namespace
 
-void reduceDivisions(Function& function, const PassContext& context) {
-  if (std::ranges::none_of(function.nodes, isIntegerDivision)) return;
+Changed divideByConstants(Function& function, const PassContext& context) {
+  if (std::ranges::none_of(function.nodes, isIntegerDivision)) return Changed::Nothing;
   Replacements replacements(function, context.scratch);
   std::vector<NodeId> output;
   for (Block& block : function.blocks) {
@@ -165,7 +169,7 @@ void reduceDivisions(Function& function, const PassContext& context) {
     }
     block.nodes.assign(output.begin(), output.end());
   }
-  replacements.apply(function);
+  return replacements.apply(function);
 }
 
 }  // namespace irc

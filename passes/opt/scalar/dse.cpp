@@ -1,15 +1,24 @@
-// Dead store removal.
+//   store(p, 1); store(p, 2)    =>    store(p, 2)
+//   store(slot, x); return      =>    return
+#include "passes/opt/scalar/dse.h"
+
 #include <bitset>
 
 #include "ir/analysis/dataflow.h"
 #include "passes/opt/analysis/alias.h"
-#include "passes/opt/transforms.h"
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/replacements.h"
 
 namespace irc {
 namespace {
 
 bool isRemovableWrite(const Node& node) {
   return (node.op == Op::Store || node.op == Op::Copy || node.op == Op::Fill) && !node.isOrdered();
+}
+
+/// Another thread may read after an atomic access, and a signal handler after a trap.
+bool mayObserveMemory(const Node& node) {
+  return has(node.op, Property::ReadsMemory) || node.has(Attribute::Atomic) || node.mayTrap() || node.op == Op::Trap;
 }
 
 /// Which slots may yet be read. Those beyond the first few hundred always may.
@@ -40,7 +49,7 @@ class SlotLiveness {
       else if (object.kind == Object::Unknown || node.isOrdered())
         live |= escaped_;
       if (object.kind == Object::Slot && object.id < live.size()) live.set(object.id);
-    } else if (has(node.op, Property::ReadsMemory) || node.has(Attribute::Atomic)) {
+    } else if (mayObserveMemory(node)) {
       live |= escaped_;
     }
   }
@@ -72,17 +81,16 @@ void findOverwrittenWrites(const Function& function, BlockId block, const Aliasi
   for (auto id = function[block].nodes.rbegin(); id != function[block].nodes.rend(); ++id) {
     const Node& node = function[*id];
     if (isRemovableWrite(node)) {
-      Access access = aliasing.accessOf(*id);
+      const Access access = aliasing.accessOf(*id);
       if (std::ranges::any_of(overwritten, [&](const Access& later) { return aliasing.covers(later, access); })) {
         dead.remove(*id);
         continue;
       }
-      // An earlier store to the same place may be of another class, and be read as that.
-      access.aliasClass = AliasClassId::Any;
       if (overwritten.size() == maxTracked) overwritten.erase(overwritten.begin());
       overwritten.push_back(access);
     }
-    if (!has(node.op, Property::ReadsMemory) && !node.has(Attribute::Atomic)) continue;
+    if (!mayObserveMemory(node)) continue;
+    // The earlier store may have any class.
     const auto isRead = [&](const Access& access) { return aliasing.mayRead(*id, access); };
     overwritten.truncate(std::remove_if(overwritten.begin(), overwritten.end(), isRead) - overwritten.begin());
   }
@@ -90,15 +98,15 @@ void findOverwrittenWrites(const Function& function, BlockId block, const Aliasi
 
 }  // namespace
 
-void removeDeadStores(Function& function, const PassContext& context) {
-  if (callsReturnsTwice(function)) return;
+Changed dse(Function& function, const PassContext& context) {
+  if (callsReturnsTwice(function)) return Changed::Nothing;
   const Aliasing aliasing(function, context);
   Replacements dead(function, context.scratch);
   for (BlockId block : function.blocks.ids()) findOverwrittenWrites(function, block, aliasing, dead);
-  dead.apply(function);
-  if (function.slots.empty()) return;
+  const Changed changed = dead.apply(function);
+  if (function.slots.empty()) return changed;
   findUnreadWrites(function, aliasing, dead);
-  dead.apply(function);
+  return dead.apply(function);
 }
 
 }  // namespace irc

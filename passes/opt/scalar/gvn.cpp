@@ -1,18 +1,34 @@
-// Value numbering over the dominator tree, for arithmetic and for the contents of memory.
+//   a = x + y; store(p, a)    =>    a = x + y; store(p, a)
+//   b = y + x; c = load(p)          use(a, a)
+//   use(b, c)
+#include "passes/opt/scalar/gvn.h"
+
 #include "ir/bits.h"
+#include "passes/opt/analysis/alias.h"
+#include "passes/opt/analysis/effects.h"
 #include "passes/opt/analysis/memory_history.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/replacements.h"
+#include "passes/opt/editing/rewiring.h"
+#include "passes/opt/editing/side_tables.h"
 #include "passes/opt/scalar/simplifier.h"
-#include "passes/opt/transforms.h"
 
 namespace irc {
 namespace {
+
+// Bounds on the searches, which keep the pass linear.
+constexpr size_t maxComparedPhis = 16;
+constexpr unsigned maxAddressDepth = 5;
+constexpr unsigned maxOlderContents = 8;
+constexpr size_t maxMergedPredecessors = 4;
 
 class ValueNumbering {
  public:
   ValueNumbering(Function& function, const PassContext& context)
       : function_(function),
         context_(context),
-        dominators_(function),
+        dominators_(dominatorsOf(function)),
         aliasing_(function, context),
         history_(function, dominators_, aliasing_, context.scratch),
         simplifier_(function, dominators_, context.scratch),
@@ -24,17 +40,18 @@ class ValueNumbering {
         feedsPhi_(phiOperandsOf(function)),
         originalCount_(function.nodes.size()) {}
 
-  void run() {
+  Changed run() {
     for (BlockId block : dominators_.preorder()) {
       if (isReached(block))
         visit(block);
       else
         progress_[block] = Progress::Unreached;
     }
-    rewiring_.finish();
+    const Changed changed = rewiring_.finish() | changedIf(isChanged_ || !replacements_.empty(), Changed::Values);
     // Only the operands of `Phi` nodes can have been replaced after their user's visit.
     for (BlockId block : function_.blocks.ids())
       for (NodeId phi : phisOf(function_, block)) replacements_.updateOperands(function_, phi);
+    return changed;
   }
 
  private:
@@ -43,7 +60,7 @@ class ValueNumbering {
 
   /// What a load or a store has shown to be at an address.
   struct Content {
-    Address address;
+    BaseAndOffset address;
     NodeId value;
     NodeId access;
     BlockId block;
@@ -107,8 +124,7 @@ class ValueNumbering {
       sole = operands[index];
     }
     if (isTrivial && sole != NodeId::None) return sole;
-    constexpr size_t maxCompared = 16;
-    for (size_t index = output_.size() - std::min(output_.size(), maxCompared); index < output_.size(); ++index)
+    for (size_t index = output_.size() - std::min(output_.size(), maxComparedPhis); index < output_.size(); ++index)
       if (isSamePhi(output_[index], phi)) return output_[index];
     return simplifier_.keep(phi);
   }
@@ -128,20 +144,29 @@ class ValueNumbering {
     const Node node = function_[id];
     if (node.op == Op::Mem || node.op == Op::Store) {
       const NodeId address = withOffsetOutermost(node[0]);
-      function_[id].fields[0] = address;
+      isChanged_ |= std::exchange(function_[id].fields[0], address) != address;
     }
     if (isPlainLoad(node)) return visitLoad(id);
     if ((node.op == Op::Eq || node.op == Op::Neq) && function_[node[1]].isConstant(0) && isNeverNull(node[0]))
       return simplifier_.constant(node.type, node.op == Op::Neq);
     hasRunEffects_ |= node.isOrdered() || node.mayTrap();
-    if (!aliasing_.isWriter(node)) return simplifier_.simplify(id);
+    if (!aliasing_.isWriter(node)) return simplify(id);
 
     const NodeId writer = node.op == Op::Copy || node.op == Op::Fill ? shortenBlockOperation(id) : id;
     const bool isNeeded = writer != NodeId::None && !isRedundantStore(writer);
+    isChanged_ |= !isNeeded || writer != id;
     state_ = std::exchange(nextState_, MemoryState{indexOf(nextState_) + 1});
     history_.setWriter(state_, isNeeded ? simplifier_.keep(writer) : NodeId::None);
     if (isNeeded && isPlainStore(function_[writer])) remember(writer, function_[writer][1]);
     return NodeId::None;
+  }
+
+  NodeId simplify(NodeId id) {
+    const Node before = function_[id];
+    const NodeId value = simplifier_.simplify(id);
+    const Node& after = function_[id];
+    isChanged_ |= after.op != before.op || after.attributes != before.attributes || after[0] != before[0];
+    return value;
   }
 
   bool isNeverNull(NodeId address) const {
@@ -156,7 +181,7 @@ class ValueNumbering {
     const Node& node = function_[address];
     const bool hasOffset = node.op == Op::Add && function_[node[1]].op == Op::Const;
     if (function_[hasOffset ? node[0] : address].op != Op::Add) return address;
-    const NodeId base = withoutOffset(address, offset, 1, 5);
+    const NodeId base = withoutOffset(address, offset, 1, maxAddressDepth);
     if (base == address) return address;
     return simplifier_.make(Op::Add, function_.word, {base, simplifier_.constant(function_.word, offset)});
   }
@@ -191,7 +216,8 @@ class ValueNumbering {
       left = withoutOffset(left, offset, node.op == Op::Mul ? scale * amount : scale << amount % node.type.bits(),
                            depth - 1);
     }
-    return left == node[0] && right == node[1] ? id : simplifier_.make(node.op, node.type, {left, right});
+    if (left == node[0] && right == node[1]) return id;
+    return simplifier_.make(node.op, node.type, {left, right}, node.attributes & Attribute::Base);
   }
 
   /// Makes a `Copy` or a `Fill` of one scalar a store. Gives `None` if it does nothing.
@@ -199,7 +225,9 @@ class ValueNumbering {
     const Node node = function_[id];
     if (node.isOrdered() || function_[node[2]].op != Op::Const) return id;
     const auto size = static_cast<uint64_t>(function_[node[2]].value());
-    if (size == 0 || (node.op == Op::Copy && node[0] == node[1])) return NodeId::None;
+    // A copy onto itself still takes the class from its bytes.
+    const bool isIdentity = node.op == Op::Copy && node[0] == node[1] && !hasSubclasses(AliasClassId::Any);
+    if (size == 0 || isIdentity) return NodeId::None;
     if (!std::has_single_bit(size) || size > function_.word.bytes()) return id;
     if (node.op == Op::Fill && function_[node[1]].op != Op::Const) return id;
     const Type type = Type::integer(size * 8);
@@ -212,7 +240,7 @@ class ValueNumbering {
     return simplifier_.constant(type, zeroExtend(function_[byte].value(), 8) * 0x0101010101010101);
   }
 
-  ContentId& newestAt(Address address) {
+  ContentId& newestAt(BaseAndOffset address) {
     return places_.find(indexOf(address.base) * uint64_t{1009} + address.offset, [&](ContentId other) {
       return contents_[other].address.base == address.base && contents_[other].address.offset == address.offset;
     });
@@ -226,7 +254,7 @@ class ValueNumbering {
   }
 
   void remember(NodeId access, NodeId value) {
-    const Address address = splitAddress(function_, function_[access][0]);
+    const BaseAndOffset address = splitAddress(function_, function_[access][0]);
     ContentId& newest = newestAt(address);
     newest = contents_.add({address, value, access, block_, state_, newest, dominatingFrom(newest)});
   }
@@ -242,9 +270,22 @@ class ValueNumbering {
     if (!isPlainStore(function_[store])) return false;
     const ContentId known = dominatingFrom(newestAt(splitAddress(function_, function_[store][0])));
     if (known == ContentId::None || contents_[known].value != function_[store][1]) return false;
-    // A store may also change which alias class the memory is read by.
-    if (function_[contents_[known].access].aliasClass() != function_[store].aliasClass()) return false;
-    return history_.isUnchanged(aliasing_.accessOf(store), contents_[known].state, state_);
+    // A store also sets the class of its bytes. A load has only shown that they have a related one, or none. That lets
+    // later loads do all that the store would, unless it may be a subclass.
+    const Node& earlier = function_[contents_[known].access];
+    Access access = aliasing_.accessOf(store);
+    if (earlier.aliasClass() != access.aliasClass) return false;
+    // A store makes no promise about the stores before it.
+    access.aliasClass = AliasClassId::Any;
+    return history_.isUnchanged(access, contents_[known].state, state_) &&
+           (earlier.op == Op::Store || !hasSubclasses(earlier.aliasClass()));
+  }
+
+  bool hasSubclasses(AliasClassId parent) const {
+    // A class comes after its parent.
+    const auto& classes = context_.unit.aliasClasses;
+    return std::any_of(classes.begin() + indexOf(parent) + 1, classes.end(),
+                       [&](const AliasClass& each) { return each.parent == parent; });
   }
 
   NodeId visitLoad(NodeId load) {
@@ -311,7 +352,8 @@ class ValueNumbering {
   }
 
   NodeId valueAtEndOf(BlockId block, NodeId load, const Access& access, ContentId content) {
-    for (unsigned step = 0; step < 8 && content != ContentId::None; ++step, content = contents_[content].older) {
+    for (unsigned step = 0; step < maxOlderContents && content != ContentId::None;
+         ++step, content = contents_[content].older) {
       const Content& known = contents_[content];
       if (!dominators_.dominates(known.block, block)) continue;
       const bool fits = function_[known.value].type == function_[load].type;
@@ -320,12 +362,13 @@ class ValueNumbering {
     return NodeId::None;
   }
 
-  /// Where the ways into this block know the value, it is a `Phi`. If one of them does not, the load moves there.
+  /// Partial redundancy elimination: where the predecessors know the value, it is a `Phi`. If one of them does not, the
+  /// load moves there. It keeps its class, as nothing can then keep it from running.
   NodeId mergeFromPredecessors(NodeId load, const Access& access, ContentId newest) {
     const auto& predecessors = function_[block_].predecessors;
-    if (predecessors.size() < 2 || predecessors.size() > 4) return NodeId::None;
+    if (predecessors.size() < 2 || predecessors.size() > maxMergedPredecessors) return NodeId::None;
     if (simplifier_.blockOf(access.base) == block_) return NodeId::None;
-    SmallVector<NodeId, 4> values;
+    SmallVector<NodeId, maxMergedPredecessors> values;
     size_t missing = predecessors.size();
     for (BlockId from : predecessors) {
       if (progress_[from] != Progress::Done || !mayBeTaken(from, block_)) return NodeId::None;
@@ -349,7 +392,7 @@ class ValueNumbering {
 
   Function& function_;
   const PassContext& context_;
-  const Dominators dominators_;
+  const Dominators& dominators_;
   const Aliasing aliasing_;
   MemoryHistory history_;
   Simplifier simplifier_;
@@ -364,11 +407,12 @@ class ValueNumbering {
   BlockId block_ = entryBlock;
   MemoryState state_ = MemoryState::Entry;
   MemoryState nextState_ = MemoryState::Entry;
+  bool isChanged_ = false;      ///< Apart from the replacements.
   bool hasRunEffects_ = false;  ///< Whether this block may have stopped before the current node.
 };
 
 }  // namespace
 
-void numberValues(Function& function, const PassContext& context) { ValueNumbering(function, context).run(); }
+Changed gvn(Function& function, const PassContext& context) { return ValueNumbering(function, context).run(); }
 
 }  // namespace irc

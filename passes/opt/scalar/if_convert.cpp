@@ -1,8 +1,16 @@
-// Removal of short branches, which cost far more when mispredicted than their work does.
+//   if c: x = a + 1 else: x = b    =>    x = select(c, a + 1, b)
+//   if c >= '0': if c <= '9'       =>    if c - '0' < 10, unsigned
+//
+// A short branch costs far more when it is mispredicted than the work of both its arms.
+#include "passes/opt/scalar/if_convert.h"
+
 #include "ir/analysis/cfg.h"
 #include "ir/bits.h"
-#include "passes/opt/editing/editing.h"
-#include "passes/opt/transforms.h"
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/replacements.h"
+#include "passes/opt/editing/rewiring.h"
 
 namespace irc {
 namespace {
@@ -51,12 +59,12 @@ std::optional<Interval> intersection(const Interval& a, const Interval& b, unsig
                : Interval{a.value, b.start, std::min(last, a.span) - first};
 }
 
-class BranchConverter {
+class IfConverter {
  public:
-  BranchConverter(Function& function, const PassContext& context)
+  IfConverter(Function& function, const PassContext& context)
       : function_(function), target_(context.target), replacements_(function, context.scratch) {}
 
-  void run() {
+  Changed run() {
     // Inner branches go first, so that they may leave the outer ones short.
     const std::vector<BlockId> order = reversePostorder(function_);
     bool isChanged = false;
@@ -64,9 +72,10 @@ class BranchConverter {
       while (isPlainBranch(*block) && (mergeTests(*block, 0) || mergeTests(*block, 1))) isChanged = true;
       isChanged |= isPlainBranch(*block) && convert(*block);
     }
-    if (!isChanged) return;
+    if (!isChanged) return Changed::Nothing;
     removeUnreachableBlocks(function_);
     replacements_.apply(function_);
+    return Changed::Cfg;
   }
 
  private:
@@ -111,8 +120,8 @@ class BranchConverter {
     }
     const BlockId join = joins[0];
     if (join != joins[1] || join == head || function_[join].predecessors.size() > maxJoinPredecessors) return false;
-    const auto& ways = function_[join].predecessors;
-    const size_t yes = positionIn(ways, sides[0]), no = positionIn(ways, sides[1]);
+    const auto& sources = function_[join].predecessors;
+    const size_t yes = positionIn(sources, sides[0]), no = positionIn(sources, sides[1]);
     const NodeId condition = function_[function_[head].terminator()][0];
     const auto differs = [&](NodeId phi) {
       return !isSameValue(function_, function_.operands(phi)[yes], function_.operands(phi)[no]);
@@ -203,8 +212,8 @@ class BranchConverter {
 
 }  // namespace
 
-void convertBranches(Function& function, const PassContext& context) {
-  if (function.blocks.size() > 2) BranchConverter(function, context).run();
+Changed ifConvert(Function& function, const PassContext& context) {
+  return function.blocks.size() > 2 ? IfConverter(function, context).run() : Changed::Nothing;
 }
 
 }  // namespace irc

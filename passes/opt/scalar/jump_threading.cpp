@@ -1,26 +1,38 @@
-// Jump threading: where the way into a short block decides its branch, that way gets a copy of the block without it.
+//   a: goto join                       a: goto yes
+//   b: goto join                 =>    b: if c goto yes else no
+//   join: if phi(1, c) goto yes else no
+//
+// Where an edge into a short block decides its branch, that edge gets a copy of the block without the branch.
+#include "passes/opt/scalar/jump_threading.h"
+
+#include "passes/opt/analysis/effects.h"
 #include "passes/opt/analysis/known_values.h"
+#include "passes/opt/editing/cloning.h"
+#include "passes/opt/editing/phis.h"
 #include "passes/opt/editing/renaming.h"
+#include "passes/opt/editing/rewiring.h"
+#include "passes/opt/editing/side_tables.h"
 #include "passes/opt/scalar/evaluate.h"
-#include "passes/opt/transforms.h"
 
 namespace irc {
 namespace {
 
+/// These two bound the growth of the code, and the third the search among predecessors.
 constexpr size_t maxCopiedNodes = 7;
 constexpr size_t maxCopiesOfBlock = 12;
 constexpr size_t maxMergedPredecessors = 32;
 
-/// Joins a block that only merges values with the join after it, so that its ways in can be told apart there.
+/// Joins a block that only merges values with the join after it, so that its incoming edges can be told apart there.
 bool mergeIntoSuccessor(Function& function, BlockId block, UseCounts& uses) {
   const std::span<const NodeId> phis = phisOf(function, block);
   if (phis.empty() || function[block].nodes.size() != phis.size() + 1) return false;
   if (function[function[block].terminator()].op != Op::Jump || function[block].address != SymbolId::None) return false;
   const BlockId join = function[block].successors[0];
   auto& joined = function[join].predecessors;
-  const auto& ways = function[block].predecessors;
-  if (joined.size() + ways.size() > maxMergedPredecessors) return false;
-  if (std::ranges::any_of(joined, [&](BlockId from) { return from >= join || positionIn(ways, from) < ways.size(); }))
+  const auto& sources = function[block].predecessors;
+  if (joined.size() + sources.size() > maxMergedPredecessors) return false;
+  if (std::ranges::any_of(joined,
+                          [&](BlockId from) { return from >= join || positionIn(sources, from) < sources.size(); }))
     return false;
   const size_t place = positionIn(joined, block);
   size_t usesElsewhere = 0;
@@ -34,15 +46,23 @@ bool mergeIntoSuccessor(Function& function, BlockId block, UseCounts& uses) {
     const NodeId merged = operands[place];
     const bool isMerged = positionIn(phis, merged) < phis.size();
     operands.erase(operands.begin() + place);
-    uses[merged] += ways.size() - 1;
-    for (size_t way = 0; way < ways.size(); ++way)
-      operands.push_back(isMerged ? function.operands(merged)[way] : merged);
+    uses[merged] += sources.size() - 1;
+    for (size_t index = 0; index < sources.size(); ++index)
+      operands.push_back(isMerged ? function.operands(merged)[index] : merged);
     function.setOperands(phi, operands);
   }
   joined.erase(joined.begin() + place);
-  joined.append(ways);
-  for (BlockId from : ways) function[from].successors[positionIn(function[from].successors, block)] = join;
+  joined.append(sources);
+  for (BlockId from : sources) function[from].successors[positionIn(function[from].successors, block)] = join;
   return true;
+}
+
+Changed mergePhiBlocks(Function& function, Scratch& scratch) {
+  UseCounts uses(function, scratch);
+  Rewiring rewiring(function, scratch);
+  for (BlockId block : function.blocks.ids())
+    if (mergeIntoSuccessor(function, block, uses)) rewiring.noteChange();
+  return rewiring.finish();
 }
 
 class Threader {
@@ -54,9 +74,10 @@ class Threader {
         candidates_(scratch, function.blocks.size()),
         threads_(scratch, function.blocks.size()) {}
 
-  void run() {
-    if (std::ranges::none_of(function_.blocks, [&](const Block& block) { return isShortBranch(block); })) return;
-    const Dominators dominators(function_);
+  Changed run() {
+    if (std::ranges::none_of(function_.blocks, [&](const Block& block) { return isShortBranch(block); }))
+      return Changed::Nothing;
+    const Dominators& dominators = dominatorsOf(function_);
     findCandidates(dominators);
     KnownValues known(function_, dominators, scratch_);
     bool isAnyFound = false;
@@ -69,6 +90,7 @@ class Threader {
       }
     }
     if (isAnyFound) thread();
+    return changedIf(isAnyFound, Changed::Cfg);
   }
 
  private:
@@ -160,16 +182,11 @@ class Threader {
 
 }  // namespace
 
-void threadJumps(Function& function, const PassContext& context) {
-  if (function.blocks.size() < 4) return;
-  {
-    UseCounts uses(function, context.scratch);
-    Rewiring rewiring(function, context.scratch);
-    for (BlockId block : function.blocks.ids())
-      if (mergeIntoSuccessor(function, block, uses)) rewiring.noteChange();
-    rewiring.finish();
-  }
-  Threader(function, context.scratch).run();
+Changed threadJumps(Function& function, const PassContext& context) {
+  // A branch after a join takes at least four blocks.
+  if (function.blocks.size() < 4) return Changed::Nothing;
+  const Changed merged = mergePhiBlocks(function, context.scratch);
+  return merged | Threader(function, context.scratch).run();
 }
 
 }  // namespace irc

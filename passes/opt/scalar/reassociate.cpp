@@ -1,7 +1,13 @@
-// Regroups chains of one associative operator in loops. What is ready early is combined first: values from outside the
-// loop can then be hoisted together, and what the last round computed waits for the fewest operators.
-#include "passes/opt/analysis/loop_nest.h"
-#include "passes/opt/transforms.h"
+//   loop: s = ((s + a[i]) + k) + m    =>    loop: s = ((k + m) + a[i]) + s
+//
+// What is ready early is combined first. Invariants can then be hoisted together, and what the last iteration computed
+// waits for the fewest operators.
+#include "passes/opt/scalar/reassociate.h"
+
+#include "ir/analysis/loops.h"
+#include "passes/opt/analysis/induction.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/side_tables.h"
 
 namespace irc {
 namespace {
@@ -10,14 +16,14 @@ class Reassociator {
  public:
   Reassociator(Function& function, Scratch& scratch)
       : function_(function),
-        nest_(function, scratch),
-        loops_(nest_.loops()),
-        placement_(function, scratch),
+        induction_(function, scratch),
+        loops_(induction_.loops()),
         uses_(function, scratch),
         roles_(scratch, function.nodes.size(), Role::Root),
         delays_(scratch, function.nodes.size()) {}
 
-  void run() {
+  Changed run() {
+    const size_t oldNodes = function_.nodes.size();
     std::vector<NodeId> output;
     for (BlockId block : loops_.order()) {
       if (loops_.loopOf(block) == LoopId::None) continue;
@@ -33,10 +39,15 @@ class Reassociator {
       }
       nodes.assign(output.begin(), output.end());
     }
+    return changedIf(function_.nodes.size() != oldNodes, Changed::Values);
   }
 
  private:
   static constexpr size_t maxLeaves = 8;
+  /// The cycles that a load or a product takes, where other operators take one.
+  static constexpr uint32_t slowLatency = 4;
+  /// Leaves are combined in the order of their ranks. One that waits for the last iteration adds its delay.
+  static constexpr uint32_t invariantRank = 0, constantRank = 1, readyRank = 2;
 
   enum class Role : uint8_t { Root, Link, Address };
 
@@ -51,7 +62,7 @@ class Reassociator {
     if (node.op == Op::Mem || node.op == Op::Store) roles_[node[0]] = Role::Address;
     if (!isAssociative(node)) return;
     for (NodeId operand : {node[0], node[1]}) {
-      if (function_[operand].op != node.op || placement_[operand] != block_) continue;
+      if (function_[operand].op != node.op || induction_.blockOf(operand) != block_) continue;
       if (roles_[id] == Role::Address)
         roles_[operand] = Role::Address;
       else if (uses_[operand] == 1)
@@ -59,20 +70,21 @@ class Reassociator {
     }
   }
 
-  /// Roughly how many steps after the previous round a value is ready. 0 if it does not wait for that round at all.
+  /// Roughly how many steps after the previous iteration a value is ready. 0 if it does not wait for that iteration at
+  /// all.
   uint32_t delayOf(NodeId id) const {
     const LoopId loop = loops_.loopOf(block_);
-    if (function_[id].op == Op::Phi && block_ == loops_[loop].header) return !nest_.inductionOf(loop, id, placement_);
+    if (function_[id].op == Op::Phi && block_ == loops_[loop].header) return !induction_.variableOf(id, loop);
     uint32_t longest = 0;
     for (NodeId operand : function_.operands(id))
-      if (!nest_.isOutside(loop, operand, placement_)) longest = std::max(longest, delays_.get(operand));
+      if (!induction_.isInvariant(operand, loop)) longest = std::max(longest, delays_.get(operand));
     const Op op = function_[id].op;
-    return longest == 0 ? 0 : longest + (op == Op::Mem || op == Op::Mul ? 4 : 1);
+    return longest == 0 ? 0 : longest + (op == Op::Mem || op == Op::Mul ? slowLatency : 1);
   }
 
   uint32_t rankOf(NodeId id) const {
-    if (function_[id].op == Op::Const) return 1;
-    return nest_.isOutside(loops_.loopOf(block_), id, placement_) ? 0 : 2 + delays_.get(id);
+    if (function_[id].op == Op::Const) return constantRank;
+    return induction_.isInvariant(id, loops_.loopOf(block_)) ? invariantRank : readyRank + delays_.get(id);
   }
 
   /// Fails if there are too many.
@@ -93,7 +105,7 @@ class Reassociator {
     };
     return rankOfBoth(of(function_[id][0]), of(function_[id][1]));
   }
-  static uint32_t rankOfBoth(uint32_t a, uint32_t b) { return std::max(a, b) + (std::max(a, b) > 2); }
+  static uint32_t rankOfBoth(uint32_t a, uint32_t b) { return std::max(a, b) + (std::max(a, b) > readyRank); }
 
   void regroup(NodeId root, Emitter& emitter) {
     SmallVector<NodeId, maxLeaves> leaves;
@@ -101,12 +113,12 @@ class Reassociator {
     std::ranges::sort(leaves, {}, [&](NodeId leaf) { return std::pair(rankOf(leaf), leaf); });
     uint32_t rank = rankOf(leaves[0]);
     for (size_t index = 1; index < leaves.size(); ++index) rank = rankOfBoth(rank, rankOf(leaves[index]));
-    const bool joinsInvariants = rankOf(leaves[1]) == 0;
+    const bool joinsInvariants = rankOf(leaves[1]) == invariantRank;
     if (rank >= rankAsWritten(root) && !joinsInvariants) return;
     NodeId total = leaves[0];
     for (size_t index = 1; index + 1 < leaves.size(); ++index) {
       total = emitter.binary(function_[root].op, total, leaves[index]);
-      placement_.at(total) = block_;
+      induction_.notePlace(total, block_);
       const uint32_t delay = delayOf(total);
       delays_.at(total) = delay;
     }
@@ -117,9 +129,8 @@ class Reassociator {
   }
 
   Function& function_;
-  const LoopNest nest_;
+  InductionAnalysis induction_;
   const Loops& loops_;
-  Placement placement_;
   const UseCounts uses_;
   SideTable<NodeId, Role> roles_;
   SideTable<NodeId, uint32_t> delays_;
@@ -128,8 +139,8 @@ class Reassociator {
 
 }  // namespace
 
-void reassociate(Function& function, const PassContext& context) {
-  if (mayHaveLoops(function)) Reassociator(function, context.scratch).run();
+Changed reassociate(Function& function, const PassContext& context) {
+  return Reassociator(function, context.scratch).run();
 }
 
 }  // namespace irc

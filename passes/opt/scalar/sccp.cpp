@@ -1,8 +1,16 @@
-// Sparse conditional constant propagation. Unlike value numbering, it takes a loop's variables to be constant until
-// they prove otherwise.
+//   loop: x = phi(1, y)                  =>    loop: y = 1
+//         y = x == 1 ? x : load(p)
+//
+// Unlike GVN, it takes a loop's variables to be constant until they prove otherwise.
+#include "passes/opt/scalar/sccp.h"
+
+#include "passes/opt/analysis/effects.h"
 #include "passes/opt/analysis/loop_nest.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/replacements.h"
+#include "passes/opt/editing/rewiring.h"
+#include "passes/opt/editing/side_tables.h"
 #include "passes/opt/scalar/evaluate.h"
-#include "passes/opt/transforms.h"
 
 namespace irc {
 namespace {
@@ -18,7 +26,7 @@ class ConstantPropagation {
         users_(scratch, function.nodes.size()),
         flows_(scratch, function.blocks.size()) {}
 
-  void run() {
+  Changed run() {
     reach(entryBlock);
     while (!blocks_.empty() || !changed_.empty()) {
       if (changed_.empty())
@@ -31,7 +39,7 @@ class ConstantPropagation {
       for (NodeId node : block.nodes)
         if (cells_[node].level == Level::Constant)
           replacements.replace(node, function_.addConstant(function_[node].type, cells_[node].value));
-    replacements.apply(function_);
+    return replacements.apply(function_);
   }
 
  private:
@@ -146,9 +154,9 @@ class ConstantPropagation {
 
 }  // namespace
 
-void propagateConstants(Function& function, const PassContext& context) {
-  // Without a loop, value numbering finds all that this would.
-  if (mayHaveLoops(function)) ConstantPropagation(function, context.scratch).run();
+Changed sccp(Function& function, const PassContext& context) {
+  // Without a loop, GVN finds all that this would.
+  return mayHaveLoops(function) ? ConstantPropagation(function, context.scratch).run() : Changed::Nothing;
 }
 
 }  // namespace irc

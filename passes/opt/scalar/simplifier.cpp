@@ -1,6 +1,7 @@
 #include "passes/opt/scalar/simplifier.h"
 
 #include "ir/bits.h"
+#include "passes/opt/analysis/effects.h"
 #include "passes/opt/scalar/evaluate.h"
 
 namespace irc {
@@ -113,6 +114,8 @@ NodeId Simplifier::fold(NodeId id) {
   if (const NodeId value = foldConstants(id); value != NodeId::None) return value;
   const Node node = function_[id];
   if (infoOf(node.op).shape == Shape::Conversion && function_[node[0]].type == node.type) return node[0];
+  // Other operands may turn out to come from a broken promise, by inlining or by a forwarded store.
+  if (node.op == Op::Freeze && isLeafConstant(function_[node[0]])) return node[0];
   if (const NodeId value = applyRules(*this, id).value; value != NodeId::None) return value;
   if (isComparison(node.op) && function_[node[0]].type.isInteger())
     if (const std::optional<bool> truth = known_.decide(node.op, node[0], node[1])) return constant(node.type, *truth);

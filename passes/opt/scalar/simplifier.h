@@ -2,7 +2,7 @@
 #pragma once
 
 #include "passes/opt/analysis/known_values.h"
-#include "passes/opt/editing/editing.h"
+#include "passes/opt/editing/side_tables.h"
 
 namespace irc {
 

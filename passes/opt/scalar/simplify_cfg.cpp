@@ -1,29 +1,37 @@
-// Simplification of the control-flow graph.
-#include "passes/opt/editing/editing.h"
-#include "passes/opt/transforms.h"
+//   a: x; if 1 goto b else c    =>    a: x; y
+//   b: goto d
+//   d: y
+#include "passes/opt/scalar/simplify_cfg.h"
+
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/replacements.h"
+#include "passes/opt/editing/rewiring.h"
+#include "passes/opt/editing/side_tables.h"
 
 namespace irc {
 namespace {
 
-class ControlFlowSimplifier {
+class CfgSimplifier {
  public:
-  ControlFlowSimplifier(Function& function, Scratch& scratch)
+  CfgSimplifier(Function& function, Scratch& scratch)
       : function_(function), scratch_(scratch), rewiring_(function, scratch) {}
 
-  void run() {
+  Changed run() {
     for (BlockId block : function_.blocks.ids()) foldBranch(block);
-    rewiring_.finish();
+    changed_ |= rewiring_.finish();
     Replacements replacements(function_, scratch_);
     replaceTrivialPhis(function_, replacements);
-    replacements.apply(function_);
-    tidyJumps();
+    changed_ |= replacements.apply(function_);
+    return tidyJumps();
   }
 
-  void tidyJumps() {
+  Changed tidyJumps() {
     skipEmptyBlocks();
-    rewiring_.finish();
+    changed_ |= rewiring_.finish();
     mergeChains();
-    rewiring_.finish();
+    return changed_ | rewiring_.finish();
   }
 
  private:
@@ -50,6 +58,7 @@ class ControlFlowSimplifier {
         Emitter(function_, block).binary(only.target == 0 ? Op::Eq : Op::Neq, function_[branch][0], only.value);
     function_[branch] = {
         Op::CJump, Void, Attribute::None, function_[branch].position, {test, NodeId::None, NodeId::None}};
+    changed_ |= Changed::Values;
   }
 
   bool isSkippable(BlockId block) const {
@@ -70,7 +79,8 @@ class ControlFlowSimplifier {
   bool supplySameValues(BlockId target, BlockId a, BlockId b) const {
     const std::span<const NodeId> phis = phisOf(function_, target);
     // Finding an edge among many, for each of them, would take quadratic time.
-    if (!phis.empty() && function_[target].predecessors.size() > 64) return false;
+    constexpr size_t maxPredecessors = 64;
+    if (!phis.empty() && function_[target].predecessors.size() > maxPredecessors) return false;
     return std::ranges::all_of(phis, [&](NodeId phi) {
       return isSameValue(function_, incomingValue(function_, phi, target, a), incomingValue(function_, phi, target, b));
     });
@@ -154,14 +164,15 @@ class ControlFlowSimplifier {
   Function& function_;
   Scratch& scratch_;
   Rewiring rewiring_;
+  Changed changed_ = Changed::Nothing;
 };
 
 }  // namespace
 
-void simplifyControlFlow(Function& function, const PassContext& context) {
-  if (function.blocks.size() > 1) ControlFlowSimplifier(function, context.scratch).run();
+Changed simplifyCfg(Function& function, const PassContext& context) {
+  return function.blocks.size() > 1 ? CfgSimplifier(function, context.scratch).run() : Changed::Nothing;
 }
 
-void tidyJumps(Function& function, Scratch& scratch) { ControlFlowSimplifier(function, scratch).tidyJumps(); }
+Changed tidyJumps(Function& function, Scratch& scratch) { return CfgSimplifier(function, scratch).tidyJumps(); }
 
 }  // namespace irc

@@ -1,7 +1,12 @@
-// Moves each value towards its users, if a block on the way there runs less often.
+//   x = a * b                 =>    if rare: x = a * b; use(x)
+//   if rare: use(x)
+#include "passes/opt/scalar/sink.h"
+
 #include "ir/analysis/frequencies.h"
-#include "passes/opt/analysis/alias.h"
-#include "passes/opt/transforms.h"
+#include "ir/analysis/loops.h"
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/side_tables.h"
 
 namespace irc {
 namespace {
@@ -10,18 +15,18 @@ class Sinker {
  public:
   Sinker(Function& function, const PassContext& context)
       : function_(function),
-        dominators_(function),
-        loops_(function, dominators_),
-        frequencies_(context.unit, function, loops_),
+        dominators_(dominatorsOf(function)),
+        loops_(loopsOf(function)),
+        frequencies_(frequenciesOf(context.unit, function)),
         needs_(context.scratch, function.nodes.size(), BlockId::None),
         arrivals_(context.scratch, function.blocks.size()) {}
 
-  void run() {
+  Changed run() {
     for (const Block& block : function_.blocks) {
       for (NodeId phi : block.nodes) {
         if (function_[phi].op != Op::Phi) break;
-        for (size_t way = 0; way < block.predecessors.size(); ++way)
-          need(function_.operands(phi)[way], block.predecessors[way]);
+        for (size_t index = 0; index < block.predecessors.size(); ++index)
+          need(function_.operands(phi)[index], block.predecessors[index]);
       }
     }
     for (auto block = loops_.order().rbegin(); block != loops_.order().rend(); ++block) visit(*block);
@@ -33,6 +38,7 @@ class Sinker {
       std::vector<NodeId>& nodes = function_[block].nodes;
       nodes.insert(nodes.begin() + phisOf(function_, block).size(), arrivals.begin(), arrivals.end());
     }
+    return changedIf(!arrivals.empty(), Changed::Values);
   }
 
  private:
@@ -69,7 +75,7 @@ class Sinker {
     const Node& node = function_[id];
     const bool isStep = node.op == Op::Add && function_[node[0]].op == Op::Phi && function_[node[1]].op == Op::Const;
     BlockId best = block;
-    float lowest = frequencies_[block] * (isStep ? 1.01F : 0.9F);
+    float lowest = frequencies_[block] * (isStep ? noHotter : clearlyColder);
     BlockId candidate = needs_[id];
     for (unsigned step = 0; step < maxClimb && candidate != block;
          ++step, candidate = dominators_.immediate(candidate)) {
@@ -88,20 +94,24 @@ class Sinker {
     return block;
   }
 
+  /// How many dominators of the uses are tried.
   static constexpr unsigned maxClimb = 12;
+  /// Ratios of block frequencies, with a margin for the error of the estimates.
+  static constexpr float noHotter = 1.01F, clearlyColder = 0.9F;
 
   Function& function_;
-  const Dominators dominators_;
-  const Loops loops_;
-  const BlockFrequencies frequencies_;
+  const Dominators& dominators_;
+  const Loops& loops_;
+  const BlockFrequencies& frequencies_;
   SideTable<NodeId, BlockId> needs_;  ///< The last block that dominates all uses.
   SideLists<BlockId, NodeId> arrivals_;
 };
 
 }  // namespace
 
-void sinkValues(Function& function, const PassContext& context) {
-  if (function.blocks.size() > 2 && !callsReturnsTwice(function)) Sinker(function, context).run();
+Changed sink(Function& function, const PassContext& context) {
+  return function.blocks.size() > 2 && !callsReturnsTwice(function) ? Sinker(function, context).run()
+                                                                    : Changed::Nothing;
 }
 
 }  // namespace irc

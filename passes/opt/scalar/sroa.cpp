@@ -1,8 +1,17 @@
-// Scalar replacement: a slot that is only reached at fixed offsets falls into pieces, and each piece becomes a temp.
+//   store(s, a); store(s + 8, b)     =>    return a + b
+//   COPY t, s, 16
+//   return load(t) + load(t + 8)
+//
+// A slot that is only reached at fixed offsets falls into pieces, and each piece becomes a temp.
+#include "passes/opt/scalar/sroa.h"
+
 #include "ir/bits.h"
 #include "passes/opt/analysis/alias.h"
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/emitter.h"
 #include "passes/opt/editing/renaming.h"
-#include "passes/opt/transforms.h"
+#include "passes/opt/editing/replacements.h"
+#include "passes/opt/editing/side_tables.h"
 
 namespace irc {
 namespace {
@@ -11,20 +20,21 @@ namespace {
 constexpr int64_t maxSplitBytes = 128;
 constexpr int64_t maxBlindSplitBytes = 32;
 /// How far the pieces of one slot are handed on through copies to others.
-constexpr unsigned splitRounds = 3;
+constexpr unsigned maxSplitSweeps = 3;
 
-class SlotPromotion {
+class ScalarReplacement {
  public:
-  SlotPromotion(Function& function, Scratch& scratch)
+  ScalarReplacement(Function& function, Scratch& scratch)
       : function_(function),
         scratch_(scratch),
         slots_(scratch, function.slots.size()),
         replacements_(function, scratch) {}
 
-  void run() {
+  Changed run() {
+    const size_t oldNodes = function_.nodes.size();
     findPieces();
-    for (unsigned round = 1; round <= splitRounds && hasBlockOperations(); ++round) {
-      splitBlockOperations(round == splitRounds);
+    for (unsigned sweep = 1; sweep <= maxSplitSweeps && hasBlockOperations(); ++sweep) {
+      splitBlockOperations(sweep == maxSplitSweeps);
       findPieces();
     }
     if (std::ranges::any_of(pieces_, &Piece::hasFields)) {
@@ -39,11 +49,12 @@ class SlotPromotion {
       piece.temp = function_.addTemp(piece.type);
       hasTemps = true;
     }
-    if (!hasTemps) return;
+    if (!hasTemps) return changedIf(function_.nodes.size() != oldNodes, Changed::Values);
     rewriteBlocks([&](NodeId node, Emitter& emitter) { return promote(node, emitter); });
     replacements_.apply(function_);
     Homes homes(function_, scratch_);
     renameTemps(function_, homes, scratch_);
+    return Changed::Values;
   }
 
  private:
@@ -68,7 +79,7 @@ class SlotPromotion {
   };
 
   Place placeOf(NodeId address) const {
-    const Address parts = splitAddress(function_, address);
+    const BaseAndOffset parts = splitAddress(function_, address);
     return function_[parts.base].op == Op::Slot ? Place{function_[parts.base].slot(), parts.offset} : Place{};
   }
   bool isCandidate(Place place) const { return place.slot != SlotId::None && !slots_[place.slot].isKept; }
@@ -178,7 +189,7 @@ class SlotPromotion {
     return Type::integer(8 * std::bit_floor(std::min<uint64_t>(room, function_.word.bytes())));
   }
 
-  void splitBlockOperations(bool isLastRound) {
+  void splitBlockOperations(bool isLastSweep) {
     rewriteBlocks([&](NodeId id, Emitter& emitter) {
       const Node node = function_[id];
       const int64_t size = splittableSize(node);
@@ -186,7 +197,7 @@ class SlotPromotion {
       const Place sides[] = {placeOf(node[0]), node.op == Op::Copy ? placeOf(node[1]) : Place{}};
       const bool isGuided = std::ranges::any_of(sides, [&](Place side) { return pieceFrom(side) != nullptr; });
       const bool isWanted = isCandidate(sides[0]) || isCandidate(sides[1]);
-      if (!isGuided && !(isWanted && isLastRound && size <= maxBlindSplitBytes)) return false;
+      if (!isGuided && !(isWanted && isLastSweep && size <= maxBlindSplitBytes)) return false;
       // All loads come first, as the two sides may overlap.
       SmallVector<NodeId, 16> values;
       for (int64_t offset = 0; offset < size; offset += function_[values.back()].type.bytes()) {
@@ -278,8 +289,9 @@ class SlotPromotion {
 
 }  // namespace
 
-void promoteSlots(Function& function, const PassContext& context) {
-  if (!function.slots.empty() && !callsReturnsTwice(function)) SlotPromotion(function, context.scratch).run();
+Changed sroa(Function& function, const PassContext& context) {
+  if (function.slots.empty() || callsReturnsTwice(function)) return Changed::Nothing;
+  return ScalarReplacement(function, context.scratch).run();
 }
 
 }  // namespace irc

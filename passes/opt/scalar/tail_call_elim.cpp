@@ -1,12 +1,19 @@
-// Calls that are the last thing a function does.
-#include "passes/opt/editing/editing.h"
-#include "passes/opt/transforms.h"
+//   f(n): if n == 0 return 1     =>    f(n): total = 1
+//         return n * f(n - 1)                while n != 0: total *= n; n -= 1
+//                                            return total
+#include "passes/opt/scalar/tail_call_elim.h"
+
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/cloning.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/rewiring.h"
 
 namespace irc {
 namespace {
 
 /// A block's last call, if all that follows is its results and at most one sum or product that takes in a result.
-struct FinalCall {
+struct TailCall {
   BlockId block;
   NodeId call = NodeId::None;
   NodeId accumulation = NodeId::None;
@@ -16,7 +23,7 @@ bool isResultOf(const Function& function, NodeId value, NodeId call, size_t inde
   return function[value].op == Op::Result && function[value][0] == call && function[value].payload() == index;
 }
 
-FinalCall finalCallOf(const Function& function, BlockId block) {
+TailCall tailCallOf(const Function& function, BlockId block) {
   const std::vector<NodeId>& nodes = function[block].nodes;
   size_t index = nodes.size() - 1;
   NodeId accumulation = NodeId::None;
@@ -34,7 +41,7 @@ FinalCall finalCallOf(const Function& function, BlockId block) {
   return {block, call, accumulation};
 }
 
-bool returnsItsValue(const Function& function, const FinalCall& site, std::span<const NodeId> returned) {
+bool returnsItsValue(const Function& function, const TailCall& site, std::span<const NodeId> returned) {
   if (site.accumulation != NodeId::None) return returned[0] == site.accumulation;
   for (size_t index = 0; index < returned.size(); ++index)
     if (!isResultOf(function, returned[index], site.call, index)) return false;
@@ -46,20 +53,20 @@ bool isRecursive(const Function& function, NodeId call) {
   return callee.op == Op::Name && callee.symbol() == function.symbol && matchesSignature(function, call, function);
 }
 
-/// Front ends often send all returns through one block, which hides that a call is final.
-void duplicateReturns(Function& function, Scratch& scratch) {
+/// Front ends often send all returns through one block, which hides that a call is in tail position.
+Changed duplicateReturns(Function& function, Scratch& scratch) {
   Rewiring rewiring(function, scratch);
   for (BlockId exit : function.blocks.ids()) {
     const NodeId statement = function[exit].terminator();
     const std::span<const NodeId> phis = phisOf(function, exit);
     if (function[statement].op != Op::Return || function[exit].nodes.size() != phis.size() + 1) continue;
-    for (size_t way = 0; way < function[exit].predecessors.size(); ++way) {
-      const BlockId from = function[exit].predecessors[way];
-      const FinalCall site = finalCallOf(function, from);
+    for (size_t index = 0; index < function[exit].predecessors.size(); ++index) {
+      const BlockId from = function[exit].predecessors[index];
+      const TailCall site = tailCallOf(function, from);
       if (site.call == NodeId::None || function[function[from].terminator()].op != Op::Jump) continue;
       SmallVector<NodeId, 2> values(function.operands(statement));
       for (NodeId& value : values)
-        if (positionIn(phis, value) < phis.size()) value = function.operands(value)[way];
+        if (positionIn(phis, value) < phis.size()) value = function.operands(value)[index];
       if (!returnsItsValue(function, site, values)) continue;
       if (site.accumulation != NodeId::None && !isRecursive(function, site.call)) continue;
       function[from].nodes.back() = function.add(Op::Return, Void, values, function[statement].position);
@@ -67,23 +74,23 @@ void duplicateReturns(Function& function, Scratch& scratch) {
       rewiring.noteChange();
     }
   }
-  rewiring.finish();
+  return rewiring.finish();
 }
 
 class RecursionToLoop {
  public:
   RecursionToLoop(Function& function, Scratch& scratch) : function_(function), rewiring_(function, scratch) {}
 
-  void run() {
+  Changed run() {
     findSites();
-    if (sites_.empty()) return;
+    if (sites_.empty()) return Changed::Nothing;
     splitEntry();
     if (operator_ != Op::Const) addAccumulator();
-    for (const FinalCall& site : sites_) jumpBack(site);
+    for (const TailCall& site : sites_) jumpBack(site);
     for (size_t index = 0; index < phis_.size(); ++index) function_.setOperands(phis_[index], incoming_[index]);
     for (BlockId block : function_.blocks.ids())
       if (operator_ != Op::Const && function_[function_[block].terminator()].op == Op::Return) finishResult(block);
-    rewiring_.finish();
+    return rewiring_.finish();
   }
 
  private:
@@ -91,14 +98,14 @@ class RecursionToLoop {
     bool mayAccumulate = true;
     for (BlockId block : function_.blocks.ids()) {
       const NodeId last = function_[block].terminator();
-      const FinalCall site = function_[last].op == Op::Return ? finalCallOf(function_, block) : FinalCall{};
+      const TailCall site = function_[last].op == Op::Return ? tailCallOf(function_, block) : TailCall{};
       if (site.call == NodeId::None || !returnsItsValue(function_, site, function_.operands(last))) continue;
       if (isRecursive(function_, site.call))
         sites_.push_back(site);
       else if (function_[site.call].has(Attribute::Tail))
         mayAccumulate = false;
     }
-    std::erase_if(sites_, [&](const FinalCall& site) {
+    std::erase_if(sites_, [&](const TailCall& site) {
       if (site.accumulation == NodeId::None) return false;
       if (mayAccumulate && operator_ == Op::Const) operator_ = function_[site.accumulation].op;
       return operator_ != function_[site.accumulation].op;
@@ -128,7 +135,7 @@ class RecursionToLoop {
     incoming_.push_back({function_.addConstant(function_.results[0], operator_ == Op::Mul ? 1 : 0)});
   }
 
-  void jumpBack(const FinalCall& site) {
+  void jumpBack(const TailCall& site) {
     const BlockId block = site.block == entryBlock ? header_ : site.block;
     std::vector<NodeId>& nodes = function_[block].nodes;
     nodes.erase(std::ranges::find(nodes, site.call), nodes.end() - 1);
@@ -153,7 +160,7 @@ class RecursionToLoop {
 
   Function& function_;
   Rewiring rewiring_;
-  std::vector<FinalCall> sites_;
+  std::vector<TailCall> sites_;
   Op operator_ = Op::Const;  ///< `Add` or `Mul` if results are accumulated.
   BlockId header_ = BlockId::None;
   std::vector<NodeId> phis_;  ///< Of the parameters, and then of the accumulator.
@@ -163,14 +170,17 @@ class RecursionToLoop {
 
 }  // namespace
 
-void simplifyTailCalls(Function& function, const PassContext& context) {
+Changed eliminateTailCalls(Function& function, const PassContext& context) {
   // The callee may be given an address in this frame.
   const auto needsFrame = [](const Node& node) { return node.op == Op::Alloca || node.has(Attribute::ReturnsTwice); };
-  if (function.callSites.empty() || !function.slots.empty() || std::ranges::any_of(function.nodes, needsFrame)) return;
-  duplicateReturns(function, context.scratch);
+  if (function.callSites.empty() || !function.slots.empty() || std::ranges::any_of(function.nodes, needsFrame))
+    return Changed::Nothing;
+  const Changed changed = duplicateReturns(function, context.scratch);
   const auto isScalar = [](const Parameter& parameter) { return parameter.transfer == Transfer{}; };
-  if (context.unit.symbols[function.symbol].has(SymbolAttribute::Weak | SymbolAttribute::Variadic)) return;
-  if (std::ranges::all_of(function.parameters, isScalar)) RecursionToLoop(function, context.scratch).run();
+  if (context.unit.symbols[function.symbol].has(SymbolAttribute::Weak | SymbolAttribute::Variadic) ||
+      !std::ranges::all_of(function.parameters, isScalar))
+    return changed;
+  return changed | RecursionToLoop(function, context.scratch).run();
 }
 
 }  // namespace irc

@@ -1,5 +1,9 @@
 // Chooses the values that are folded into their user's tree.
+#include "ir/analysis/loops.h"
 #include "passes/opt/analysis/alias.h"
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/side_tables.h"
 #include "passes/opt/ssa/trees.h"
 
 namespace irc {
@@ -79,6 +83,7 @@ class Forest::Folder {
            statements_ - offer.statementsAtRoot <= maxStatementsCrossed;
   }
 
+  /// Alias classes do not count: a later store may change the type of what the load has read.
   bool isOverwritten(NodeId load, uint32_t time) const {
     if (writers_.empty() || writers_.back().time >= time) return false;
     const Access access = aliasing_.accessOf(load);

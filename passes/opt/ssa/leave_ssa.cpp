@@ -1,7 +1,19 @@
-// SSA form to canonical form: values become trees and temps, and `Phi` nodes become copies.
-#include "ir/analysis/cfg.h"
+//   loop: i = phi(0, n); t = a + i    =>    i = 0
+//         x = load(t); n = i + 8            loop: x = load(a + i); i = i + 8
+//
+// Values become trees and temps, and `Phi` nodes become copies. ssa/trees.h lists the steps.
+#include "passes/opt/ssa/leave_ssa.h"
+
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/analysis/loop_nest.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/replacements.h"
+#include "passes/opt/editing/rewiring.h"
+#include "passes/opt/editing/side_tables.h"
+#include "passes/opt/loop/loop_simplify.h"
+#include "passes/opt/scalar/dce.h"
+#include "passes/opt/scalar/simplify_cfg.h"
 #include "passes/opt/ssa/trees.h"
-#include "passes/opt/transforms.h"
 
 namespace irc {
 namespace {
@@ -99,11 +111,12 @@ class TreeWriter {
   /// Many machines overwrite an operator's first operand.
   void putTargetFirst(NodeId id, TempId target) {
     Node& node = function_[id];
-    if (has(node.op, Property::Commutative) && function_[node[1]].op == Op::Temp && function_[node[1]].temp() == target)
-      std::swap(node.fields[0], node.fields[1]);
+    if (!has(node.op, Property::Commutative) || sourceOf(node[1]) != target) return;
+    std::swap(node.fields[0], node.fields[1]);
+    node.attributes = without(node.attributes, Attribute::Base);
   }
 
-  /// Puts the copies that must not run on a branch's other ways into blocks of their own.
+  /// Puts the copies that must not run on a branch's other edges into blocks of their own.
   void writeEdges(BlockId block) {
     for (OutEdge edge : edges_[block]) {
       output_.clear();
@@ -122,7 +135,7 @@ class TreeWriter {
 
   void addCopy(NodeId phi, uint32_t index) {
     const Copy copy{tempOf(phi), treeOf(function_.operands(phi)[index])};
-    // Both ways of a branch may ask for the same early copy.
+    // Both edges of a branch may ask for the same early copy.
     if (sourceOf(copy.from) == copy.to || traffic_.at(copy.to).source != NodeId::None) return;
     copies_.push_back(copy);
     traffic_[copy.to].source = copy.from;
@@ -191,24 +204,30 @@ class TreeWriter {
 
 }  // namespace
 
-void leaveSsa(Function& function, const PassContext& context) {
-  if (!context.options.passes.empty()) removeUnreachableBlocks(function);
+Changed leaveSsa(Function& function, const PassContext& context) {
   // This leaves no `Phi` at the targets of a computed jump, whose edges could not be split.
   Replacements replacements(function, context.scratch);
   replaceTrivialPhis(function, replacements);
   replacements.apply(function);
 
-  const LoopNest nest(function, context.scratch);
-  if (mayOptimise(function, context) && !callsReturnsTwice(function)) {
-    if (nest.loops().size() != 0) shortenLoopVariables(function, nest, context.scratch);
+  Changed changed = Changed::Values | simplifyLoops(function, context);
+  const LoopNest nest(function);
+  const bool hasLoops = nest.loops().size() != 0;
+  if (callsReturnsTwice(function)) {
+    copyValuesLiveAcrossSetjmp(function, context.scratch);
+  } else if (hasLegalTypes(function, context)) {
+    if (hasLoops) shortenLoopVariables(function, nest, context.scratch);
     shapeTrees(function, nest, context);
   }
-  removeDeadCode(function, context);
+  dce(function, context);
+
+  const size_t oldBlocks = function.blocks.size();
   const Forest forest(function, nest.loops(), context);
   const PhiWebs webs(function, nest.loops(), forest, context.scratch);
   TreeWriter(function, forest, webs, context.scratch).run();
   function.form = Form::Canonical;
-  if (nest.loops().size() != 0) tidyJumps(function, context.scratch);
+  changed |= changedIf(function.blocks.size() != oldBlocks, Changed::Cfg);
+  return hasLoops ? changed | tidyJumps(function, context.scratch) : changed;
 }
 
 }  // namespace irc

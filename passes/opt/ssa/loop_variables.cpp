@@ -1,4 +1,9 @@
 // A loop's variable and its next value can share a temp only if the old value is dead once the new one exists.
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/analysis/loop_nest.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/side_tables.h"
 #include "passes/opt/ssa/trees.h"
 
 namespace irc {

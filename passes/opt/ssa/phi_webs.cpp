@@ -1,5 +1,9 @@
 // Coalescing of `Phi` nodes with their operands. One group grows at a time, along its hottest copies first, so that
 // each test for interference only compares one value's live range with the marks that the group has left on the blocks.
+#include "ir/analysis/loops.h"
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/side_tables.h"
 #include "passes/opt/ssa/trees.h"
 
 namespace irc {
@@ -54,7 +58,8 @@ class PhiWebs::Builder {
 
   bool endsInBranch(BlockId block) const { return function_[function_[block].terminator()].op == Op::CJump; }
 
-  /// Whether an edge repeats a loop that its source otherwise leaves. A block on it would cost a jump in every round.
+  /// Whether an edge repeats a loop that its source otherwise leaves. A block on it would cost a jump in every
+  /// iteration.
   bool isBottomTest(BlockId from, BlockId to) const {
     if (!loops_.isHeader(to) || !endsInBranch(from) || loops_.loopOf(from) != loops_.loopOf(to)) return false;
     const auto& successors = function_[from].successors;
@@ -184,7 +189,7 @@ class PhiWebs::Builder {
     for (uint32_t index = 0; index < function_.operands(phi).size(); ++index) {
       const Segment early = earlySegment(phi, index);
       if (!endsInBranch(early.block) || webs_.isEarly(phi, index)) continue;
-      // A copy for leaving a loop would run in every round.
+      // A copy for leaving a loop would run in every iteration.
       const LoopId loop = loops_.loopOf(early.block);
       if ((loop != LoopId::None && !loops_.contains(loop, block)) || !isFree(early)) continue;
       occupy(early);

@@ -1,5 +1,12 @@
 // Rewrites SSA form so that the trees made from it suit the tiles.
-#include "ir/bits.h"
+#include "ir/analysis/loops.h"
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/analysis/loop_nest.h"
+#include "passes/opt/editing/cloning.h"
+#include "passes/opt/editing/emitter.h"
+#include "passes/opt/editing/phis.h"
+#include "passes/opt/editing/replacements.h"
+#include "passes/opt/editing/side_tables.h"
 #include "passes/opt/ssa/trees.h"
 
 namespace irc {
@@ -185,7 +192,9 @@ class Shaper {
     const int64_t scale = scaleOf(index, type, offset);
     if (!context_.target.isLegalAddress(type, scale, offset)) return address;
     if (function_[base].op == Op::Name) base = held(base);
-    return emitter_.binary(Op::Add, base, scale > 1 ? copyOf(index) : index);
+    const bool keepsBase = index == sum[1] && sum.has(Attribute::Base);
+    return emitter_.binary(Op::Add, base, scale > 1 ? copyOf(index) : index,
+                           keepsBase ? Attribute::Base : Attribute::None);
   }
 
   bool isCostly(NodeId id, Op user) const {

@@ -1,9 +1,14 @@
 // The steps of leaving SSA form. The tiler sees one tree at a time, so they decide which instructions it can choose.
 #pragma once
 
+#include "ir/analysis/loops.h"
 #include "passes/opt/analysis/loop_nest.h"
+#include "passes/opt/editing/side_tables.h"
 
 namespace irc {
+
+/// Gives each value that is live across a `:returns_twice` call a copy of its own, which is made just before the call.
+void copyValuesLiveAcrossSetjmp(Function& function, Scratch& scratch);
 
 /// Rewrites uses of a loop's variable that come after its next value is known, so that the two need not both be live.
 void shortenLoopVariables(Function& function, const LoopNest& nest, Scratch& scratch);
