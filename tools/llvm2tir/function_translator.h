@@ -84,6 +84,7 @@ class FunctionTranslator {
   void translateIntegerTest(const llvm::ICmpInst& test);
   void translateFloatTest(const llvm::FCmpInst& test);
   Tree compareFloats(llvm::CmpInst::Predicate predicate, Expr left, Expr right);
+  Exprs frozen(Exprs parts, llvm::Type* type);
   void translateCast(const llvm::CastInst& cast);
   Expr convert(const llvm::CastInst& cast, Expr value, Type to);
   void translateSelect(const llvm::SelectInst& select);

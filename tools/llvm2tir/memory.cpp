@@ -293,8 +293,8 @@ void FunctionTranslator::translateAtomicUpdate(const llvm::AtomicRMWInst& update
       case Kind::UMin: return chooseBy(Op::ULt, old, operand);
       case Kind::FAdd: return apply(Op::Add, old, operand);
       case Kind::FSub: return apply(Op::Sub, old, operand);
-      case Kind::FMax: return callLibm("fmax", type, {old, operand});
-      case Kind::FMin: return callLibm("fmin", type, {old, operand});
+      case Kind::FMax: return floatExtreme(llvm::Intrinsic::maxnum, old, operand);
+      case Kind::FMin: return floatExtreme(llvm::Intrinsic::minnum, old, operand);
       default: refuse(fmt::format("'atomicrmw {}'", Kind::getOperationName(update.getOperation()).str()));
     }
   };

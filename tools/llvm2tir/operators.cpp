@@ -73,6 +73,13 @@ bool isBoolean(const llvm::Value* value) {
 
 size_t limbCount(const llvm::Type* type) { return (type->getIntegerBitWidth() + 63) / 64; }
 
+/// Whether a pointer's tree may be a `NAME`, a `SLOT` or a sum that is based on one.
+bool mayBeNamedAddress(const llvm::Value* pointer) {
+  const llvm::Value* object = underlyingPointer(pointer);
+  const bool isPlainCall = llvm::isa<llvm::CallInst>(object) && !llvm::isa<llvm::IntrinsicInst>(object);
+  return !isPlainCall && !llvm::isa<llvm::LoadInst, llvm::Argument, llvm::PHINode>(object);
+}
+
 }  // namespace
 
 void FunctionTranslator::translateInstruction(const Instruction& instruction) {
@@ -91,7 +98,8 @@ void FunctionTranslator::translateInstruction(const Instruction& instruction) {
     case Instruction::Alloca: return translateAlloca(cast<llvm::AllocaInst>(instruction));
     case Instruction::AtomicRMW: return translateAtomicUpdate(cast<llvm::AtomicRMWInst>(instruction));
     case Instruction::AtomicCmpXchg: return translateCompareExchange(cast<llvm::AtomicCmpXchgInst>(instruction));
-    case Instruction::Freeze: return values_.defineParts(values_.takeParts(instruction.getOperand(0)));
+    case Instruction::Freeze:
+      return values_.defineParts(frozen(values_.takeParts(instruction.getOperand(0)), instruction.getType()));
     case Instruction::ExtractValue:
     case Instruction::InsertValue:
     case Instruction::ExtractElement:
@@ -101,7 +109,7 @@ void FunctionTranslator::translateInstruction(const Instruction& instruction) {
     case Instruction::FNeg: return translateUnary(Op::Neg, instruction.getOperand(0));
     case Instruction::VAArg: {
       const Type type = Layout::scalarOf(instruction.getType());
-      if (type != I32 && type != I64 && type != Ptr && type != F64)
+      if (type != I32 && type != I64 && type != I128 && type != Ptr && type != F64)
         refuse(fmt::format("'va_arg' of the type {}", spell(instruction.getType())));
       const Expr list = values_.take(instruction.getOperand(0));
       values_.willHaveEffect();
@@ -207,6 +215,15 @@ Tree FunctionTranslator::compareFloats(llvm::CmpInst::Predicate predicate, Expr 
   return {apply(Op::And, apply(Op::Eq, left, left), apply(Op::Eq, right, right)), Tree::Boolean};
 }
 
+Exprs FunctionTranslator::frozen(Exprs parts, llvm::Type* type) {
+  for (const auto [part, value] : llvm::zip(layout_.partsOf(type), parts)) {
+    value = builder_.unary(Op::Freeze, value);
+    // An `i1` is held in a word, of which a frozen value may have any bits set.
+    if (part.type == I1) value = builder_.binary(Op::And, value, values_.like(value, 1));
+  }
+  return parts;
+}
+
 void FunctionTranslator::translateCast(const llvm::CastInst& cast) {
   const llvm::Value* operand = cast.getOperand(0);
   llvm::Type* from = cast.getSrcTy();
@@ -233,6 +250,8 @@ void FunctionTranslator::translateCast(const llvm::CastInst& cast) {
   const Type source = Layout::scalarOf(from);
   const Type target = parts[0].type;
   Tree value = source == I1 ? values_.takeCondition(operand) : values_.tree(operand);
+  if (cast.getOpcode() == Instruction::PtrToInt && value.kind == Tree::Plain && mayBeNamedAddress(operand))
+    value = values_.asNumber(value);
   if (source == I1 && isSigned) return values_.define(builder_.unary(Op::Neg, values_.finish(value, target)));
   if (value.kind != Tree::Plain || layout_.isSame(source, target)) return values_.define(value);
   if (target != I1) return values_.define(values_.resize(values_.finish(value, source), target, isSigned));

@@ -19,6 +19,16 @@ constexpr size_t maxWaiting = 48;
 
 }  // namespace
 
+const llvm::Value* underlyingPointer(const llvm::Value* pointer) {
+  // In unreachable code an instruction may be its own operand. A longer chain is cut by a temp in any case.
+  for (unsigned depth = 0; depth <= maxDepth; ++depth) {
+    const auto* element = dyn_cast<llvm::GEPOperator>(pointer->stripPointerCasts());
+    if (!element) break;
+    pointer = element->getPointerOperand();
+  }
+  return pointer->stripPointerCasts();
+}
+
 Tree Tree::negated() const {
   Tree result = *this;
   result.isNegated = !isNegated;
@@ -111,7 +121,8 @@ Tree Values::constant(const llvm::Constant* known) {
     return leaf(builder_.constant(type, real->getValueAPF().bitcastToAPInt().getZExtValue()));
   if (const std::optional<Address> address = type.isFloat() ? std::nullopt : globals_.addressOf(known)) {
     if (address->symbol == SymbolId::None) return leaf(builder_.constant(type, address->offset));
-    return {.expr = builder_.name(address->symbol), .isLeaf = true, .offset = address->offset};
+    const Tree name{.expr = builder_.name(address->symbol), .isLeaf = true, .offset = address->offset};
+    return known->getType()->isPointerTy() ? name : asNumber(name);
   }
   const auto* expression = dyn_cast<llvm::ConstantExpr>(known);
   if (!expression) refuse("this kind of constant");
@@ -120,6 +131,7 @@ Tree Values::constant(const llvm::Constant* known) {
   if (type.isFloat() || builder_.typeOf(first).isFloat()) return {builder_.convert(Op::Bitcast, type, first)};
   const auto wrapped = [&](Expr value) { return Tree{resize(resize(value, type), held(type))}; };
   const auto apply = [&](Op op) { return wrapped(builder_.binary(op, first, take(expression->getOperand(1)))); };
+  if (expression->getOpcode() == llvm::Instruction::PtrToInt) return wrapped(asNumber({first}).expr);
   if (expression->isCast()) return wrapped(first);
   switch (expression->getOpcode()) {
     case llvm::Instruction::Add: return apply(Op::Add);
@@ -153,6 +165,9 @@ Tree Values::elementAddress(const llvm::GEPOperator& element) {
   Tree address = tree(element.getPointerOperand());
   if (address.kind != Tree::Plain) address = {finish(address, Ptr)};
   address.hint = Attribute::None;
+  // A pointer that was made from a number may lead to any object whose address is known.
+  const bool isNumber = llvm::Operator::getOpcode(underlyingPointer(&element)) == llvm::Instruction::IntToPtr;
+  const Attribute base = isNumber ? Attribute::None : Attribute::Base;
   auto offset = static_cast<uint64_t>(address.offset);
   for (auto step = llvm::gep_type_begin(element); step != llvm::gep_type_end(element); ++step) {
     const auto* number = dyn_cast<llvm::ConstantInt>(step.getOperand());
@@ -169,10 +184,14 @@ Tree Values::elementAddress(const llvm::GEPOperator& element) {
     if (step.getOperand()->getType()->isIntegerTy(1)) index = builder_.unary(Op::Neg, index);
     const Attribute promise = element.isInBounds() ? Attribute::NoSignedWrap : Attribute::None;
     if (stride != 1) index = builder_.binary(Op::Mul, index, builder_.constant(Word, stride), promise);
-    address = {builder_.expression(Op::Add, Word, {address.expr, index})};
+    address = {builder_.expression(Op::Add, Word, {address.expr, index}, base)};
   }
   address.offset = static_cast<int64_t>(offset);
   return address;
+}
+
+Tree Values::asNumber(const Tree& address) {
+  return {.expr = builder_.unary(Op::Freeze, address.expr), .offset = address.offset};
 }
 
 void Values::willReadMemory() {

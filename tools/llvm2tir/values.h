@@ -42,6 +42,9 @@ struct Footprint {
   static Footprint reading(TempId temp) { return {uint64_t{1} << (static_cast<uint32_t>(temp) % 64)}; }
 };
 
+/// What a pointer is made from by `getelementptr` and by casts between pointers.
+const llvm::Value* underlyingPointer(const llvm::Value* pointer);
+
 using Temps = llvm::SmallVector<TempId, 2>;
 
 /// An instruction is translated in three steps: take each operand once; announce any access to memory; then emit
@@ -66,6 +69,8 @@ class Values {
   /// Integer that is not zero if the `i1` is true, or if it is false and `isNegated`.
   Tree takeCondition(const llvm::Value* value);
   Tree elementAddress(const llvm::GEPOperator& element);
+  /// The same value, which irc will not take for the base of a sum that it is written in.
+  Tree asNumber(const Tree& address);
   Tree readVariable(TempId temp);
   /// The footprint of what has been taken since the last call.
   Footprint takeFootprint() { return std::exchange(footprint_, {}); }
