@@ -3,11 +3,12 @@ need lint
 build_checked
 cd "$root"
 
+# The files of a release, in a folder named after its version, are frozen.
 files() {
   local pattern=$1
   shift
   if [ $# = 0 ]; then git ls-files --cached --others --exclude-standard; else printf '%s\n' "$@"; fi |
-    { grep -E "$pattern" || true; }
+    { grep -E "$pattern" | grep -v '^tests/release/[0-9]' || true; }
 }
 
 # The C files among the lit tests are inputs, whose comment lines must stay as they are.
