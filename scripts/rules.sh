@@ -1,3 +1,3 @@
-# checks the algebraic rules on all values of three 8-bit operands, where the tests try two
-build_checked irc-rule-tests
-IRC_RULE_OPERANDS=3 exec "$checked/bin/irc-rule-tests" "$@"
+# proves the algebraic rules with Z3; `--line N` picks those on one line of rules.td, and --verbose lists their times
+build_checked irc-prove-rules
+exec "$checked/bin/irc-prove-rules" --prove -I "$root" "$root/passes/opt/scalar/rules.td" "$@"

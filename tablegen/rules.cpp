@@ -1,44 +1,40 @@
-// Compiles the algebraic rules to a switch on the operator, and lists their patterns for the test that checks them.
-#include <map>
-
-#include "emitter.h"
+// Compiles the algebraic rules to a switch on the operator, and lists their patterns for the test that each one fires.
+#include "rule.h"
 
 namespace irc::tablegen {
 namespace {
 
-/// A node of a pattern or of a result.
-struct Term {
-  const Record* head = nullptr;  ///< An operator or a `RuleWord`.
-  std::string name;
-  std::string constant;  ///< A C++ expression.
-  std::string promise;   ///< A C++ expression.
-  std::vector<Term> operands;
+using Kind = Term::Kind;
 
-  bool is(const char* word) const { return head && nameOf(head) == word; }
-  bool isConstant() const { return !constant.empty() || is("Const"); }
-  std::string shape() const { return head && head->isSubClassOf("Op") ? nameOf(head->getValueAsDef("shape")) : ""; }
-  bool isTest() const { return shape() == "Comparison" || shape() == "OverflowCheck"; }
-  bool isConversion() const { return shape() == "Conversion" || is("Resize") || is("SignedResize"); }
-  bool isCommutative() const {
-    if (shape().empty()) return false;
-    const Records properties = listOf(head, "properties");
-    return std::ranges::any_of(properties, [](const Record* each) { return nameOf(each) == "Commutative"; });
+bool isNode(Sort sort) { return sort == Sort::Node || sort == Sort::IntegerNode; }
+
+/// Every number is a `uint64_t`, so that no expression has undefined behaviour.
+const char* cppTypeOf(Sort sort) { return isNode(sort) ? "NodeId" : sort == Sort::Bool ? "bool" : "uint64_t"; }
+std::string cppNameOf(const std::string& name, Sort sort) { return name + (isNode(sort) ? "Node" : "Value"); }
+
+std::string cppOf(const Expression& expression) {
+  std::vector<std::string> parts;
+  for (const Expression& operand : expression.operands) parts.push_back(cppOf(operand));
+  const std::string& op = expression.text;
+  switch (expression.kind) {
+    case Expression::Kind::Number: return fmt::format("uint64_t{{{}U}}", expression.number);
+    case Expression::Kind::Name: return cppNameOf(expression.text, expression.sort);
+    case Expression::Kind::Call: return fmt::format("{}({})", expression.function->name, joined(parts, ", "));
+    case Expression::Kind::Unary: return fmt::format("({}{})", op, parts[0]);
+    case Expression::Kind::Conditional: return fmt::format("({} ? {} : {})", parts[0], parts[1], parts[2]);
+    case Expression::Kind::Binary: break;
   }
-};
+  if (expression.isSigned)
+    for (std::string& part : parts) part = fmt::format("static_cast<int64_t>({})", part);
+  if (op == "<<" || op == ">>") return fmt::format("static_cast<uint64_t>({} {} ({} & 63))", parts[0], op, parts[1]);
+  return fmt::format("({} {} {})", parts[0], op, parts[1]);
+}
 
-Term parse(const llvm::Init* init, llvm::StringRef name) {
-  Term term{.name = name.str()};
-  if (const auto* number = llvm::dyn_cast<llvm::IntInit>(init)) term.constant = std::to_string(number->getValue());
-  if (const auto* text = llvm::dyn_cast<llvm::StringInit>(init)) term.constant = text->getValue().str();
-  if (const auto* leaf = llvm::dyn_cast<llvm::DefInit>(init)) term.head = leaf->getDef();
-  const auto* dag = llvm::dyn_cast<llvm::DagInit>(init);
-  if (!dag) return term;
-  term.head = llvm::cast<llvm::DefInit>(dag->getOperator())->getDef();
-  if (name.empty()) term.name = dag->getNameStr().str();
-  for (unsigned index = 0; index < dag->getNumArgs(); ++index)
-    term.operands.push_back(parse(dag->getArg(index), dag->getArgNameStr(index)));
-  if (term.head->isSubClassOf("Promise")) term.operands[0].promise = textOf(term.head, "value");
-  return term.is("Just") || term.head->isSubClassOf("Promise") ? term.operands[0] : term;
+std::string attributesOf(const Term& term) {
+  std::vector<std::string> parts;
+  for (const Record* promise : term.promises) parts.push_back("Attribute::" + nameOf(promise));
+  if (term.isAlike) parts.emplace_back("without(root_.attributes, Attribute::Base)");
+  return parts.empty() ? "Attribute::None" : joined(parts, " | ");
 }
 
 /// The pattern with the operands of its commutative operators in each order.
@@ -54,7 +50,7 @@ std::vector<Term> commutedForms(const Term& pattern) {
     }
     forms = extended;
   }
-  if (!pattern.isCommutative() || pattern.operands[1].isConstant()) return forms;
+  if (!pattern.commutes()) return forms;
   for (size_t index = 0, count = forms.size(); index < count; ++index) {
     forms.push_back(forms[index]);
     std::swap(forms.back().operands[0], forms.back().operands[1]);
@@ -65,83 +61,76 @@ std::vector<Term> commutedForms(const Term& pattern) {
 /// Writes the `if` for one form of one rule.
 class RuleWriter {
  public:
-  RuleWriter(const Record* rule, const Term& pattern) : rule_(rule) {
-    if (const std::string domain = textOf(rule, "domain"); !domain.empty()) require("operandType." + domain + "()");
-    matchOperands(pattern, "root");
+  RuleWriter(const Rule& rule, const Term& pattern) : rule_(rule) {
+    requireDomain("operandType_", rule.domain);
+    matchOperands(pattern, "root_");
+    bind(pattern, "rootId_");
   }
 
   void write(llvm::raw_ostream& out, size_t number) {
-    const std::string result = build(parse(rule_->getValueAsDag("to"), ""), "root.type");
-    const std::string condition = textOf(rule_, "condition");
-    line(out, "      if ({}) {{", tests_.empty() ? "true" : tests_);
+    const std::string result = build(rule_.result);
+    line(out, "      if ({}) {{", tests_.empty() ? "true" : joined(tests_, " && "));
     out << bindings_;
-    line(out, "        if ({}) {{", condition.empty() ? "true" : condition);
+    line(out, "        if ({}) {{", rule_.condition ? "bool{" + cppOf(*rule_.condition) + "}" : "true");
     out << steps_;
     line(out, "          return {{{}, {}}};\n        }}\n      }}", result, number);
   }
 
  private:
-  void require(const std::string& test) { tests_ += (tests_.empty() ? "" : " && ") + test; }
+  void require(const std::string& test) { tests_.push_back(test); }
+
+  void requireDomain(const std::string& type, Domain domain) {
+    if (domain != Domain::Any) require(type + (domain == Domain::Float ? ".isFloat()" : ".isInteger()"));
+  }
 
   void matchOperands(const Term& term, const std::string& node) {
-    if (!term.promise.empty()) require(fmt::format("{}.has({})", node, term.promise));
+    for (const Record* promise : term.promises) require(fmt::format("{}.has(Attribute::{})", node, nameOf(promise)));
     for (size_t index = 0; index < term.operands.size(); ++index)
       match(term.operands[index], fmt::format("{}[{}]", node, index));
   }
 
   void match(const Term& term, const std::string& path) {
     const std::string node = "at(" + path + ")";
-    if (!term.constant.empty()) require(fmt::format("{}.isConstant({})", node, term.constant));
-    if (term.is("Test"))
-      require(fmt::format("isComparison({}.op)", node));
-    else if (term.head)
-      require(fmt::format("{}.op == Op::{}", node, nameOf(term.head)));
-    if (term.isTest()) require(fmt::format("typeOf({}[0]).{}()", node, innerDomain()));
+    if (term.kind == Kind::Literal) require(fmt::format("{}.isConstant({})", node, term.literal));
+    if (term.kind == Kind::Constant) require(node + ".op == Op::Const");
+    if (term.kind == Kind::Test) require(fmt::format("isComparison({}.op)", node));
+    if (term.op) require(fmt::format("{}.op == Op::{}", node, nameOf(term.op)));
+    if (term.isTestOperator())
+      requireDomain("typeOf(" + node + "[0])", rule_.domain == Domain::Float ? Domain::Float : Domain::Integer);
     matchOperands(term, node);
+    bind(term, path);
+  }
+
+  void bind(const Term& term, const std::string& path) {
     if (term.name.empty()) return;
     if (paths_.contains(term.name)) return require(path + " == " + paths_[term.name]);
     paths_[term.name] = path;
     bindings_ += fmt::format("        [[maybe_unused]] const NodeId {}Node = {};\n", term.name, path);
-    bindings_ += fmt::format("        [[maybe_unused]] const auto {} = {};\n", term.name,
-                             term.is("Const") ? node + ".value()" : path);
+    if (term.kind == Kind::Constant)
+      bindings_ += fmt::format("        [[maybe_unused]] const uint64_t {}Value = at({}).value();\n", term.name, path);
   }
 
-  std::string innerDomain() const { return textOf(rule_, "domain") == "isFloat" ? "isFloat" : "isInteger"; }
-
-  /// The type that a result has wherever it stands, or nothing if its place decides.
-  std::string ownType(const Term& term) const {
-    if (term.isTest() || term.is("Negated")) return "function_.word";
-    if (!term.head) return term.name.empty() ? "" : "typeOf(" + term.name + "Node)";
-    return term.isConversion() ? "" : firstOwnType(term, term.is("Select") ? 1 : 0);
-  }
-
-  std::string firstOwnType(const Term& term, size_t from) const {
-    for (size_t index = from; index < term.operands.size(); ++index)
-      if (std::string type = ownType(term.operands[index]); !type.empty()) return type;
-    return "";
+  static std::string typeOf(const TypeSource& source) {
+    if (source.kind == TypeSource::Kind::Named) return "typeOf(" + source.name + "Node)";
+    return source.kind == TypeSource::Kind::Word ? "function_.word" : "root_.type";
   }
 
   /// Adds the steps that make a result, and gives the name of its node.
-  std::string build(const Term& term, const std::string& type) {
-    if (!term.head && term.constant.empty()) {
-      if (!paths_.contains(term.name)) llvm::PrintFatalError(rule_, "the pattern has no $" + term.name);
-      return term.name + "Node";
+  std::string build(const Term& term) {
+    std::vector<std::string> built;
+    for (const Term& operand : term.operands) built.push_back(build(operand));
+    const std::string operands = joined(built, ", "), type = typeOf(term.type);
+    switch (term.kind) {
+      case Kind::Literal: return step(fmt::format("simplifier_.constant({}, {})", type, term.literal));
+      case Kind::Computed: return step(fmt::format("simplifier_.constant({}, {})", type, cppOf(term.computed)));
+      case Kind::Negated: return step("negated(" + operands + ")");
+      case Kind::Resize: return step(fmt::format("simplifier_.resize({}, {}, Op::ZExt)", operands, type));
+      case Kind::SignedResize: return step(fmt::format("simplifier_.resize({}, {}, Op::SExt)", operands, type));
+      case Kind::Operator:
+        return step(fmt::format("simplifier_.make(Op::{}, {}, {{{}}}, {})", nameOf(term.op), type, operands,
+                                attributesOf(term)));
+      default: return term.name + "Node";
     }
-    if (type.empty()) llvm::PrintFatalError(rule_, "the type of a part of the result does not follow from the rest");
-    if (!term.head) return step(fmt::format("simplifier_.constant({}, {})", type, term.constant));
-    std::string operands;
-    for (size_t index = 0; index < term.operands.size(); ++index) {
-      const Term& operand = term.operands[index];
-      const bool isFree = term.isConversion() || (term.is("Select") && index == 0);
-      const std::string needed = term.isTest() ? firstOwnType(term, 0) : isFree ? ownType(operand) : type;
-      operands += (index == 0 ? "" : ", ") + build(operand, needed);
-    }
-    if (term.is("Negated")) return step("negated(" + operands + ")");
-    if (term.shape().empty())
-      return step(
-          fmt::format("simplifier_.resize({}, {}, Op::{})", operands, type, term.is("Resize") ? "ZExt" : "SExt"));
-    return step(fmt::format("simplifier_.make(Op::{}, {}, {{{}}}, {})", nameOf(term.head), type, operands,
-                            term.promise.empty() ? "Attribute::None" : term.promise));
   }
 
   std::string step(const std::string& expression) {
@@ -150,21 +139,34 @@ class RuleWriter {
     return name;
   }
 
-  const Record* rule_;
+  const Rule& rule_;
   std::map<std::string, std::string> paths_;
-  std::string tests_, bindings_, steps_;
+  std::vector<std::string> tests_;
+  std::string bindings_, steps_;
   unsigned stepCount_ = 0;
 };
 
+void emitFunction(const RuleFunction& function, llvm::raw_ostream& out) {
+  std::vector<std::string> parameters;
+  for (const auto& [name, sort] : function.parameters)
+    parameters.push_back(fmt::format("[[maybe_unused]] {} {}", cppTypeOf(sort), cppNameOf(name, sort)));
+  line(out, "  {} {}({}) {{ return {}; }}", cppTypeOf(function.result), function.name, joined(parameters, ", "),
+       cppOf(*function.body));
+}
+
 void emitRules(const RecordKeeper& keeper, llvm::raw_ostream& out) {
-  const Records rules = recordsOf(keeper, "RuleOn");
-  line(out, "// Generated by irc-tblgen.\nRewrite Rules::apply() {{\n  switch (root.op) {{");
+  const RuleLanguage language(keeper);
+  const std::vector<Rule> rules = readRules(keeper, language);
+  line(out, "// Generated by irc-tblgen.\nstruct Matcher : RulePrimitives {{");
+  line(out, "  using RulePrimitives::RulePrimitives;\n  Rewrite apply();");
+  for (const auto& [name, function] : language.functions())
+    if (function.body) emitFunction(function, out);
+  line(out, "}};\n\nRewrite Matcher::apply() {{\n  switch (root_.op) {{");
   for (const Record* op : recordsOf(keeper, "Op")) {
     line(out, "    case Op::{}:", nameOf(op));
     for (size_t number = 0; number < rules.size(); ++number) {
-      const Term pattern = parse(rules[number]->getValueAsDag("from"), "");
-      if (pattern.head != op) continue;
-      for (const Term& form : commutedForms(pattern)) RuleWriter(rules[number], form).write(out, number);
+      if (rules[number].pattern.op != op) continue;
+      for (const Term& form : commutedForms(rules[number].pattern)) RuleWriter(rules[number], form).write(out, number);
     }
     line(out, "      break;");
   }
@@ -172,22 +174,22 @@ void emitRules(const RecordKeeper& keeper, llvm::raw_ostream& out) {
 }
 
 std::string initialiserOf(const Term& term) {
-  if (!term.constant.empty()) return "literal(" + term.constant + ")";
-  if (term.operands.empty())
-    return fmt::format("{}(\"{}\")", term.is("Const") ? "constant" : term.is("Test") ? "test" : "variable", term.name);
-  std::string operands;
-  for (const Term& operand : term.operands) operands += initialiserOf(operand) + ", ";
-  return fmt::format("apply(Op::{}, {}, {{{}}})", nameOf(term.head),
-                     term.promise.empty() ? "Attribute::None" : term.promise, operands);
+  if (term.kind == Kind::Literal) return fmt::format("literal({})", term.literal);
+  if (!term.op) {
+    const char* leaf = term.kind == Kind::Constant ? "constant" : term.kind == Kind::Test ? "test" : "variable";
+    return fmt::format("{}(\"{}\")", leaf, term.name);
+  }
+  std::vector<std::string> operands;
+  for (const Term& operand : term.operands) operands.push_back(initialiserOf(operand));
+  return fmt::format("apply(Op::{}, {}, {{{}}})", nameOf(term.op), attributesOf(term), joined(operands, ", "));
 }
 
 void emitPatterns(const RecordKeeper& keeper, llvm::raw_ostream& out) {
+  const RuleLanguage language(keeper);
   line(out, "// Generated by irc-tblgen: {{text, domain, pattern}} for each rule.");
-  for (const Record* rule : recordsOf(keeper, "RuleOn")) {
-    const llvm::DagInit* pattern = rule->getValueAsDag("from");
-    line(out, "{{\"{}\", \"{}\", {}}},", pattern->getAsString(), textOf(rule, "domain"),
-         initialiserOf(parse(pattern, "")));
-  }
+  for (const Rule& rule : readRules(keeper, language))
+    line(out, "{{\"{}\", Domain::{}, {}}},", rule.record->getValueAsDag("from")->getAsString(),
+         nameOf(rule.record->getValueAsDef("domain")), initialiserOf(rule.pattern));
 }
 
 const Action<emitRules> rulesAction("rules", "The matcher of the algebraic rules");

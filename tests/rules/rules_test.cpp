@@ -1,16 +1,18 @@
-// Checks each algebraic rule against the interpreter. An instance of a rule's pattern becomes a function that computes
-// both the pattern and what the rule makes of it, and the interpreter compares the two on many rows of operands.
+// Checks that each algebraic rule fires, and that the generated matcher does what was proved of the rule. An instance
+// of a rule's pattern becomes a function that computes both the pattern and what the matcher makes of it, and the
+// interpreter compares the two on rows of extreme operands.
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <map>
 #include <mutex>
 #include <random>
-#include <set>
 
 #include "ir/bits.h"
 #include "ir/text/printer.h"
 #include "irc/run.h"
+#include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/emitter.h"
 #include "passes/opt/scalar/simplifier.h"
 
 namespace irc {
@@ -32,9 +34,10 @@ Pattern apply(Op op, Attribute promise, std::vector<Pattern> operands) {
   return {Pattern::Operator, "", 0, op, promise, std::move(operands)};
 }
 
+enum class Domain { Integers, Floats, AnyType };
 struct Rule {
   std::string text;
-  std::string domain;
+  Domain domain;
   Pattern pattern;
 };
 std::vector<Rule> allRules() {
@@ -44,16 +47,14 @@ std::vector<Rule> allRules() {
 }
 
 constexpr Type types[] = {I8, I16, I32, I64, F32, F64};
+constexpr Attribute promises[] = {Attribute::NoSignedWrap, Attribute::NoUnsignedWrap, Attribute::Exact};
 constexpr size_t maxVariables = 6;
-constexpr size_t extremeRows = 150;
+constexpr size_t extremeRows = 60;
+constexpr unsigned instancesOfARule = 12;
+/// Random instances of some patterns seldom meet the condition.
+constexpr unsigned maxAttempts = 24000;
 using Row = int64_t[std::size(types)][maxVariables];
 using Random = std::mt19937_64;
-
-/// How many 8-bit operands take all their values. Any more take extreme ones.
-unsigned exhaustiveOperands() {
-  const char* setting = std::getenv("IRC_RULE_OPERANDS");
-  return setting ? std::clamp(std::atoi(setting), 1, 3) : 2;
-}
 
 template <class Choices>
 auto pick(const Choices& choices, Random& random) {
@@ -79,12 +80,9 @@ int64_t extreme(Type type, Random& random) {
 /// One choice of types, constants and promises for a pattern.
 class Instance {
  public:
-  /// With `counter`, the instance is as narrow as can be, and its first constants are that number's bytes.
-  Instance(Function& function, Random& random, std::optional<uint32_t> counter, unsigned countedConstants)
+  Instance(Function& function, Random& random)
       : function_(function),
         random_(random),
-        counter_(counter),
-        countedConstants_(countedConstants),
         dominators_(function),
         simplifier_(function, dominators_, scratch()),
         emitter_(function, function[entryBlock].nodes) {}
@@ -94,14 +92,13 @@ class Instance {
     function_[entryBlock].nodes.clear();
     row_ = emitter_.place(function_.addLeaf(Op::Param, I64, 0));
     valid_ = function_.addConstant(I64, 1);
-    isFloat_ = rule.domain == "isFloat" || (rule.domain.empty() && !counter_ && random_() % 3 == 0);
+    isFloat_ = rule.domain == Domain::Floats || (rule.domain == Domain::AnyType && random_() % 3 == 0);
     const Op op = rule.pattern.op;
     divides_ = isDivision(op);
-    const bool widens = op == Op::ZExt || op == Op::SExt;
     const Type type = isTest(op)                         ? I64
                       : op == Op::IToF || op == Op::UToF ? pick(std::array{F32, F64}, random_)
                       : op == Op::Bitcast                ? pick(std::array{I32, F64}, random_)
-                                                         : someType(widens);
+                                                         : someType();
     const NodeId before = make(rule.pattern, type, true);
     if (!isWellFormed_) return false;
     std::vector<NodeId> made;
@@ -114,18 +111,13 @@ class Instance {
     return true;
   }
 
-  unsigned variableCount() const { return variables_; }
-
  private:
   static Scratch& scratch() {
     static Scratch scratch;
     return scratch;
   }
 
-  Type someType(bool mayBeWider = true) {
-    if (isFloat_) return types[4 + random_() % 2];
-    return counter_ && !mayBeWider ? I8 : types[random_() % 4];
-  }
+  Type someType() { return isFloat_ ? types[4 + random_() % 2] : types[random_() % 4]; }
 
   NodeId select(NodeId condition, NodeId yes, NodeId no) {
     return emitter_.emit(Op::Select, I64, {condition, yes, no});
@@ -140,15 +132,10 @@ class Instance {
 
   NodeId makeVariable(Type type) {
     const size_t index = variables_++;
-    if (counter_ && type != I8 && type.isInteger()) {
-      // A wide operand still takes all values of its lowest byte.
-      const NodeId byte = emitter_.load(I8, emitter_.offset(row_, index % 4));
-      return emitter_.binary(Op::RotL, emitter_.resize(byte, type, Op::SExt), int64_t{0});
-    }
-    const size_t offset = counter_ ? index % 4 : 8 * (positionIn(std::span(types), type) * maxVariables + index);
+    const size_t offset = 8 * (positionIn(std::span(types), type) * maxVariables + index);
     const NodeId value = emitter_.load(type, emitter_.offset(row_, offset));
     // Some rules need to know bits of an operand.
-    if (counter_ || type.isFloat() || random_() % 2 == 0) return value;
+    if (type.isFloat() || random_() % 2 == 0) return value;
     if (type != I8 && random_() % 3 == 0)
       return emitter_.resize(emitter_.load(I8, emitter_.offset(row_, offset)), type,
                              random_() % 2 ? Op::ZExt : Op::SExt);
@@ -159,19 +146,15 @@ class Instance {
 
   NodeId makeLeaf(const Pattern& pattern, Type type) {
     if (pattern.kind == Pattern::Variable) return makeVariable(type);
-    if (pattern.kind == Pattern::Constant) {
-      const bool isCounted = counter_ && constants_ < countedConstants_;
-      return simplifier_.constant(type,
-                                  isCounted ? signExtend(*counter_ >> 8 * constants_++, 8) : extreme(type, random_));
-    }
-    const Type compared = counter_ ? I8 : pick(types, random_);
+    if (pattern.kind == Pattern::Constant) return simplifier_.constant(type, extreme(type, random_));
+    const Type compared = pick(types, random_);
     const NodeId left = makeVariable(compared);
     const auto op = static_cast<Op>(static_cast<unsigned>(Op::Eq) + random_() % 10);
-    return emitter_.binary(op, left, counter_ ? function_.addConstant(I8, 3) : makeVariable(compared));
+    return emitter_.binary(op, left, makeVariable(compared));
   }
 
   Type operandTypeOf(Op op, Type type) {
-    if (isTest(op)) return someType(false);
+    if (isTest(op)) return someType();
     if (infoOf(op).shape != Shape::Conversion) return type;
     if (op == Op::Bitcast) return type == I32 ? F32 : type == F32 ? I32 : type == I64 ? F64 : I64;
     const Type from = someType();
@@ -189,21 +172,22 @@ class Instance {
       isWellFormed_ &= function_[place->second].type == type;
       return place->second;
     }
-    const Type operandType =
-        isRoot && isTest(pattern.op) && random_() % 2 ? someType() : operandTypeOf(pattern.op, type);
+    const Type operandType = operandTypeOf(pattern.op, type);
     SmallVector<NodeId, 3> operands;
     for (const Pattern& operand : pattern.operands)
       operands.push_back(make(operand, pattern.op == Op::Select && operands.empty() ? I64 : operandType));
-    if (has(pattern.op, Property::Commutative) && function_[operands[1]].op != Op::Const && random_() % 2)
+    const bool isBased = has(pattern.promise, Attribute::Base);
+    isWellFormed_ &= !isBased || type == I64;
+    if (has(pattern.op, Property::Commutative) && !isBased && function_[operands[1]].op != Op::Const && random_() % 2)
       std::swap(operands[0], operands[1]);
     const NodeId node = emitter_.place(function_.add(pattern.op, type, operands));
     if (!isWellFormed_ || type.isFloat()) return node;
     isWellFormed_ = !isDivision(pattern.op) || !function_[operands[1]].isConstant(0);
-    promise(node, pattern.promise);
-    const Attribute extra =
-        pick(std::array{Attribute::NoSignedWrap, Attribute::NoUnsignedWrap, Attribute::Exact}, random_);
+    if (isBased) function_[node].attributes |= Attribute::Base;
+    for (const Attribute attribute : promises) promise(node, attribute & pattern.promise);
+    const Attribute extra = pick(promises, random_);
     // A broken promise in a divisor is a fault even if the quotient is not used.
-    if (!counter_ && (isRoot || !divides_) && random_() % 2) promise(node, extra & infoOf(pattern.op).attributes);
+    if ((isRoot || !divides_) && random_() % 2) promise(node, extra & infoOf(pattern.op).attributes);
     return node;
   }
 
@@ -235,14 +219,12 @@ class Instance {
 
   Function& function_;
   Random& random_;
-  const std::optional<uint32_t> counter_;
-  const unsigned countedConstants_;
   const Dominators dominators_;
   Simplifier simplifier_;
   Emitter emitter_;
   std::map<std::string, NodeId> named_;
   NodeId row_ = NodeId::None, valid_ = NodeId::None;
-  unsigned variables_ = 0, constants_ = 0;
+  unsigned variables_ = 0;
   bool isFloat_ = false, divides_ = false, isWellFormed_ = true;
 };
 
@@ -261,56 +243,36 @@ constexpr const char* driver = R"((COMPUNIT rules
 /// Collects instances of one rule in a module, whose `main` gives the number of the first wrong one.
 class Checker {
  public:
-  Checker(const Rule& rule, unsigned number) : rule_(rule), number_(number), random_(number) { restart(); }
+  Checker(const Rule& rule, unsigned number)
+      : rule_(rule),
+        number_(number),
+        random_(number),
+        module_(std::move(*Module::parse(driver, "driver.tir", {.target = "x86_64"}))) {}
 
-  unsigned addExtremes(unsigned wanted) {
-    unsigned found = 0;
-    for (unsigned attempt = 0; attempt < 400 * wanted && found < wanted; ++attempt) found += add(std::nullopt, 0);
-    return found;
-  }
-
-  /// The variables take all their values, and so do as many constants as there is room for.
-  void addExhaustive() {
-    std::set<std::string> variables, constants;
-    collectNames(rule_.pattern, variables, constants);
-    const unsigned room = exhaustiveOperands() - std::min<unsigned>(exhaustiveOperands(), variables.size());
-    const unsigned counted = std::min<unsigned>(room, constants.size());
-    for (uint32_t counter = 0; counter < 1U << 8 * counted; ++counter) {
-      for (unsigned attempt = 0; attempt < (counted == 0 ? 500 : 8) && !add(counter, counted);) ++attempt;
-      if (counter % 4096 == 4095) run();
-    }
+  /// Whether any was found to which the rule applies.
+  bool addInstances() {
+    for (unsigned attempt = 0; attempt < maxAttempts && checks_.size() < instancesOfARule; ++attempt) tryInstance();
+    return !checks_.empty();
   }
 
   void run() {
-    Unit& unit = module_->unit();
-    Data& jobs = unit.defineData(module_->symbol("jobs"), SymbolAttribute::None, Position::None);
-    for (const Job& job : jobs_) {
-      jobs.appendAddress(job.function, 0, 8, Position::None);
-      const auto start = reinterpret_cast<uint64_t>(job.rows);
-      for (uint64_t word : {start, job.stride, start + job.stride * job.count})
+    Unit& unit = module_.unit();
+    Data& jobs = unit.defineData(symbolOf("jobs"), SymbolAttribute::None, Position::None);
+    const auto start = reinterpret_cast<uint64_t>(extremes());
+    for (const SymbolId check : checks_) {
+      jobs.appendAddress(check, 0, 8, Position::None);
+      for (uint64_t word : {start, sizeof(Row), start + sizeof(Row) * extremeRows})
         jobs.appendScalar(I64, 8, word, Position::None);
     }
     jobs.appendZeros(8, Position::None);
-    const Result<int> wrong = interpret(*module_, {"rules"});
+    const Result<int> wrong = interpret(module_, {"rules"});
     if (!wrong)
       ADD_FAILURE() << wrong.error().message;
     else if (*wrong != 0)
-      ADD_FAILURE() << print(unit, *unit.functionOf(jobs_[*wrong - 1].function));
-    restart();
+      ADD_FAILURE() << print(unit, *unit.functionOf(checks_[*wrong - 1]));
   }
 
  private:
-  struct Job {
-    SymbolId function;
-    const void* rows;
-    uint64_t stride, count;
-  };
-
-  static void collectNames(const Pattern& pattern, std::set<std::string>& variables, std::set<std::string>& constants) {
-    if (!pattern.name.empty()) (pattern.kind == Pattern::Constant ? constants : variables).insert(pattern.name);
-    for (const Pattern& operand : pattern.operands) collectNames(operand, variables, constants);
-  }
-
   static const Row* extremes() {
     static Row rows[extremeRows];
     static std::once_flag once;
@@ -323,53 +285,34 @@ class Checker {
     return rows;
   }
 
-  /// Rows whose first bytes count up, and whose others are scrambled.
-  static const std::vector<uint32_t>& counted() {
-    static const std::vector<uint32_t> rows = [] {
-      std::vector<uint32_t> numbers(size_t{1} << 8 * exhaustiveOperands());
-      for (uint32_t row = 0; row < numbers.size(); ++row)
-        numbers[row] = row + (row * 0x9E3779B1 >> 16) * numbers.size();
-      return numbers;
-    }();
-    return rows;
-  }
+  SymbolId symbolOf(const std::string& name) { return module_.unit().symbolFor(module_.unit().names.intern(name)); }
 
-  void restart() {
-    module_.emplace(std::move(*Module::parse(driver, "driver.tir", {.target = "x86_64"})));
-    jobs_.clear();
-  }
-
-  bool add(std::optional<uint32_t> counter, unsigned countedConstants) {
+  void tryInstance() {
     Function function;
     function.word = I64;
     function.form = Form::Ssa;
     function.parameters = {{function.addTemp(I64)}};
     function.results = {I64};
     function[function.addBlock()].nodes = {function.add(Op::Unreachable, Void)};
-    Instance instance(function, random_, counter, countedConstants);
-    if (!instance.build(rule_, number_)) return false;
-    function.symbol = module_->symbol("check" + std::to_string(jobs_.size()));
-    const size_t count = std::min(counted().size(), size_t{1} << 8 * instance.variableCount());
-    jobs_.push_back(counter ? Job{function.symbol, counted().data(), 4, count}
-                            : Job{function.symbol, extremes(), sizeof(Row), extremeRows});
-    module_->unit().defineFunction(function.symbol, SymbolAttribute::None, Position::None) = function;
-    return true;
+    if (!Instance(function, random_).build(rule_, number_)) return;
+    function.symbol = symbolOf("check" + std::to_string(checks_.size()));
+    checks_.push_back(function.symbol);
+    module_.unit().defineFunction(function.symbol, SymbolAttribute::None, Position::None) = function;
   }
 
   const Rule& rule_;
   const unsigned number_;
   Random random_;
-  std::optional<Module> module_;
-  std::vector<Job> jobs_;
+  Module module_;
+  std::vector<SymbolId> checks_;
 };
 
-TEST(Rules, AgreeWithTheInterpreter) {
+TEST(Rules, FireAndAgreeWithTheInterpreter) {
   const std::vector<Rule> rules = allRules();
   for (unsigned number = 0; number < rules.size(); ++number) {
     SCOPED_TRACE(rules[number].text);
     Checker checker(rules[number], number);
-    EXPECT_GT(checker.addExtremes(60), 0U) << "the rule never applies";
-    if (rules[number].domain != "isFloat" && rules[number].pattern.op != Op::Bitcast) checker.addExhaustive();
+    EXPECT_TRUE(checker.addInstances()) << "the rule never applies";
     checker.run();
   }
 }

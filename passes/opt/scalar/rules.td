@@ -1,4 +1,4 @@
-// The algebraic rules. tablegen/rule.td explains the notation, and tests/rules checks each one.
+// The algebraic rules. docs/rules.md explains the notation, and `./dev rules` proves each one.
 //
 // They lead to one spelling of each value, so that equal values get one number: a constant is added and not
 // subtracted, a power of two shifts, and a comparison with a constant is strict.
@@ -6,18 +6,20 @@ include "tablegen/rule.td"
 
 // Sums.
 def : Rule<(Add $x, 0), (Just $x)>;
-def : Rule<(Nsw (Add (Nsw (Add $x, Const:$a)), Const:$b)), (Nsw (Add $x, (Add $a, $b))), "!holds(Op::AddOverflows, a, b)">;
+def : Rule<(Nsw (Add (Nsw (Add $x, Const:$a)), Const:$b)), (Nsw (Add $x, (Add $a, $b))), "!addOverflows(a, b)">;
 def : Rule<(Add (Add $x, Const:$a), Const:$b), (Add $x, (Add $a, $b))>;
 def : Rule<(Add (Sub Const:$a, $x), Const:$b), (Sub (Add $a, $b), $x)>;
 def : Rule<(Add (Not $x), Const:$c), (Sub (Add $c, -1), $x)>;
 def : Rule<(Add $x, (Neg $y)), (Sub $x, $y)>;
-def : Rule<(Add (Sub $x, $y), $y), (Just $x)>;
+// This sum lies in the object of y, so it must not get the base of x.
+def : Rule<(Based (Add $y, (Sub $x, $y))), (Freeze $x)>;
+def : Rule<(Add:$sum (Sub $x, $y), $y), (Just $x), "!isBased(sum)">;
 def : Rule<(Add $x, $x), (Alike (LShift $x, 1))>;
 def : Rule<(Add (Mul $x, Const:$a), $x), (Mul $x, (Add $a, 1))>;
 def : Rule<(Add (Mul $x, Const:$a), (Mul $x, Const:$b)), (Mul $x, (Add $a, $b))>;
 
 def : Rule<(Sub $x, $x), (Just 0)>;
-def : Rule<(Nsw (Sub $x, Const:$c)), (Nsw (Add $x, (Neg $c))), "c != min()">;
+def : Rule<(Nsw (Sub $x, Const:$c)), (Nsw (Add $x, (Neg $c))), "c != minSigned">;
 def : Rule<(Sub $x, Const:$c), (Add $x, (Neg $c))>;
 def : Rule<(Sub 0, $x), (Alike (Neg $x))>;
 def : Rule<(Sub -1, $x), (Not $x)>;
@@ -38,20 +40,20 @@ def : Rule<(Mul $x, 1), (Just $x)>;
 def : Rule<(Mul $x, -1), (Neg $x)>;
 def : Rule<(Mul (Mul $x, Const:$a), Const:$b), (Mul $x, (Mul $a, $b))>;
 def : Rule<(Mul (LShift $x, Const:$a), Const:$b), (Mul $x, (LShift $b, $a))>;
-def : Rule<(Mul $x, Const:$c), (Alike (LShift $x, "log2(c)")), "c > 0 && isPowerOfTwo(c)">;
+def : Rule<(Mul $x, Const:$c), (Alike (LShift $x, "trailingZeros(c)")), "c > 0 && isPowerOfTwo(c)">;
 def : Rule<(Mul $x, (LShift 1, $y)), (LShift $x, $y)>;
 def : Rule<(Mul (IsExact (Div $x, Const:$c)), Const:$c), (Just $x)>;
 def : Rule<(Div $x, 1), (Just $x)>;
 def : Rule<(Div $x, -1), (Neg $x)>;
-def : Rule<(IsExact (Div $x, Const:$c)), (IsExact (ARShift $x, "log2(c)")), "c > 0 && isPowerOfTwo(c)">;
+def : Rule<(IsExact (Div $x, Const:$c)), (IsExact (ARShift $x, "trailingZeros(c)")), "c > 0 && isPowerOfTwo(c)">;
 def : Rule<(Div (Nsw (Mul $x, Const:$c)), Const:$c), (Just $x), "c != 0">;
 def : Rule<(Div $x, Const:$c), (Alike (UDiv $x, $c)), "c > 0 && isNonNegative(x)">;
-def : Rule<(UDiv $x, Const:$c), (Alike (RShift $x, "log2(c)")), "isPowerOfTwo(c)">;
+def : Rule<(UDiv $x, Const:$c), (Alike (RShift $x, "trailingZeros(c)")), "isPowerOfTwo(c)">;
 def : Rule<(UDiv $x, (LShift 1, $y)), (RShift $x, $y)>;
 def : Rule<(Mod $x, Const:$c), (Just 0), "c == 1 || c == -1">;
 def : Rule<(Mod $x, Const:$c), (UMod $x, $c), "c > 0 && isNonNegative(x)">;
 def : Rule<(UMod $x, Const:$c), (And $x, (Add $c, -1)), "isPowerOfTwo(c)">;
-def : Rule<(UMod $x, Const:$c), (Just $x), "possible(x) < asUnsigned(c)">;
+def : Rule<(UMod $x, Const:$c), (Just $x), "possibleBits(x) < zeroExtended(c)">;
 def : Rule<(UMod $x, (LShift:$power 1, $y)), (And $x, (Add $power, -1))>;
 
 // Bitwise operators.
@@ -61,16 +63,16 @@ foreach op = [And, Or, Xor] in {
   def : Rule<(op (ZExt $x), (ZExt $y)), (ZExt (op $x, $y)), "width(x) == width(y) && width(x) >= 32">;
   def : Rule<(op (Trunc Test:$a), (Trunc Test:$b)), (Trunc (op $a, $b))>;
 }
-def : Rule<(And $x, Const:$c), (Just 0), "(possible(x) & c) == 0">;
-def : Rule<(And $x, Const:$c), (Just $x), "(possible(x) & ~c) == 0">;
-foreach op = [Or, Xor] in def : Rule<(And (op $x, $y), Const:$c), (And $x, $c), "(possible(y) & c) == 0">;
+def : Rule<(And $x, Const:$c), (Just 0), "hasNoneOf(x, c)">;
+def : Rule<(And $x, Const:$c), (Just $x), "hasNoneOf(x, ~c)">;
+foreach op = [Or, Xor] in def : Rule<(And (op $x, $y), Const:$c), (And $x, $c), "hasNoneOf(y, c)">;
 def : Rule<(And (SExt $x), Const:$c), (And (ZExt $x), $c), "fitsUnsigned(c, width(x))">;
 def : Rule<(And (ARShift $x, Const:$n), Const:$c), (And (RShift $x, $n), $c), "isCount(n) && fitsUnsigned(c, bits - n)">;
 def : Rule<(And $x, (Not $x)), (Just 0)>;
 def : Rule<(And $x, (Or $x, $y)), (Just $x)>;
 def : Rule<(And (Not $x), (Not $y)), (Not (Or $x, $y))>;
 def : Rule<(Or $x, 0), (Just $x)>;
-def : Rule<(Or $x, Const:$c), (Just $c), "(possible(x) & ~c) == 0">;
+def : Rule<(Or $x, Const:$c), (Just $c), "hasNoneOf(x, ~c)">;
 def : Rule<(Or $x, (And $x, $y)), (Just $x)>;
 def : Rule<(Or (And $x, Const:$a), (And $x, Const:$b)), (And $x, (Or $a, $b))>;
 def : Rule<(Xor $x, 0), (Just $x)>;
@@ -90,24 +92,26 @@ foreach op = [LShift, RShift, ARShift, RotL, RotR] in {
   def : Rule<(op $x, 0), (Just $x)>;
   def : Rule<(op 0, $n), (Just 0)>;
   def : Rule<(op $x, Const:$n), (op $x, "n & (bits - 1)"), "!isCount(n)">;
-  def : Rule<(op $x, (And $n, Const:$c)), (op $x, $n), "(~c & (bits - 1)) == 0">;
-  def : Rule<(op $x, (ZExt (And $n, Const:$c))), (op $x, (ZExt $n)), "(~c & (bits - 1)) == 0">;
+  def : Rule<(op $x, (And $n, Const:$c)), (op $x, $n), "~c & (bits - 1) == 0">;
+  def : Rule<(op $x, (ZExt (And $n, Const:$c))), (op $x, (ZExt $n)), "~c & (bits - 1) == 0">;
 }
 foreach op = [ARShift, RotL, RotR] in def : Rule<(op -1, $n), (Just -1)>;
 foreach op = [LShift, RShift] in {
-  def : Rule<(op (op $x, Const:$a), Const:$b), (op $x, "a + b"), "isCount(a) && a + b < bits">;
-  def : Rule<(op (op $x, Const:$a), Const:$b), (Just 0), "isCount(a)">;
+  def : Rule<(op (op $x, Const:$a), Const:$b), (op $x, "a + b"), "isCount(a) && isCount(b) && a + b < bits">;
+  def : Rule<(op (op $x, Const:$a), Const:$b), (Just 0), "isCount(a) && isCount(b) && a + b >= bits">;
 }
-def : Rule<(ARShift (ARShift $x, Const:$a), Const:$b), (ARShift $x, "std::min<int64_t>(a + b, bits - 1)"), "isCount(a)">;
+def : Rule<(ARShift (ARShift $x, Const:$a), Const:$b), (ARShift $x, "a + b < bits ? a + b : bits - 1"),
+           "isCount(a) && isCount(b)">;
 def : Rule<(LShift (Mul $x, Const:$a), Const:$b), (Mul $x, (LShift $a, $b))>;
 foreach op = [RShift, ARShift] in {
   def : Rule<(LShift (IsExact (op $x, Const:$n)), Const:$n), (Just $x)>;
   def : Rule<(LShift (op $x, Const:$n), Const:$n), (And $x, (LShift -1, $n))>;
 }
 def : Rule<(RShift (LShift $x, Const:$n), Const:$n), (And $x, (RShift -1, $n))>;
-def : Rule<(RShift (LShift $x, Const:$n), Const:$m), (LShift $x, "n - m"), "isCount(n) && n > m && isUnsignedOf(x, bits - n)">;
-def : Rule<(RShift $x, Const:$n), (Just 0), "possible(x) >> n == 0">;
-def : Rule<(RShift (Or $x, $y), Const:$n), (RShift $x, $n), "possible(y) >> n == 0">;
+def : Rule<(RShift (LShift $x, Const:$n), Const:$m), (LShift $x, "n - m"),
+           "isCount(n) && isCount(m) && n > m && isUnsignedOf(x, bits - n)">;
+def : Rule<(RShift $x, Const:$n), (Just 0), "isCount(n) && possibleBits(x) >> n == 0">;
+def : Rule<(RShift (Or $x, $y), Const:$n), (RShift $x, $n), "isCount(n) && possibleBits(y) >> n == 0">;
 def : Rule<(RShift (ARShift $x, $y), Const:$n), (RShift $x, $n), "n == bits - 1">;
 def : Rule<(ARShift (Nsw (LShift $x, Const:$n)), Const:$n), (Just $x)>;
 def : Rule<(ARShift (LShift (ZExt $x), Const:$n), Const:$n), (SExt $x), "n == bits - width(x)">;
@@ -127,19 +131,19 @@ def : Rule<(Bswap (Bswap $x)), (Just $x)>;
 
 // Conversions.
 def : Rule<(ZExt (ZExt $x)), (ZExt $x)>;
-def : Rule<(ZExt (Trunc $x)), (Resize $x), "isUnsignedOf(x, operandType.bits())">;
-def : Rule<(ZExt (And (Trunc $x), Const:$c)), (And $x, "zeroExtend(c, operandType.bits())"), "width(x) == bits && c >= 0">;
+def : Rule<(ZExt (Trunc $x)), (Resize $x), "isUnsignedOf(x, operandBits)">;
+def : Rule<(ZExt (And (Trunc $x), Const:$c)), (And $x, "asUint(c) & lowMask(operandBits)"), "width(x) == bits && c >= 0">;
 def : Rule<(SExt (SExt $x)), (SExt $x)>;
-def : Rule<(SExt (Trunc $x)), (SignedResize $x), "isSignedOf(x, operandType.bits())">;
+def : Rule<(SExt (Trunc $x)), (SignedResize $x), "isSignedOf(x, operandBits)">;
 def : Rule<(SExt $x), (ZExt $x), "isUnsignedOf(x, width(x) - 1)">;
 def : Rule<(Trunc (Trunc $x)), (Trunc $x)>;
 def : Rule<(Trunc (ZExt $x)), (Resize $x)>;
 def : Rule<(Trunc (SExt $x)), (SignedResize $x)>;
-def : Rule<(Trunc (And $x, Const:$c)), (Trunc $x), "asUnsigned(~c) == 0">;
-foreach op = [Or, Xor, Add] in def : Rule<(Trunc (op $x, $y)), (Trunc $x), "asUnsigned(possible(y)) == 0">;
+def : Rule<(Trunc (And $x, Const:$c)), (Trunc $x), "zeroExtended(~c) == 0">;
+foreach op = [Or, Xor, Add] in def : Rule<(Trunc (op $x, $y)), (Trunc $x), "possibleBits(y) & lowMask(bits) == 0">;
 foreach op = [Add, Sub, And, Or, Xor] in
   def : Rule<(Trunc (op $x, $y)), (op (Trunc $x), (Trunc $y)), "truncatesFreely(x) && truncatesFreely(y)">;
-def : AnyRule<(Bitcast (Bitcast $x)), (Just $x)>;
+def : AnyRule<(Bitcast:$cast (Bitcast $x)), (Just $x), "isFloat(x) == isFloat(cast)">;
 def : Rule<(IToF (SExt $x)), (IToF $x), "width(x) >= 32">;
 def : Rule<(UToF $x), (IToF $x), "isNonNegative(x)">;
 
@@ -151,9 +155,9 @@ def : Rule<(Neq $x, 1), (Eq $x, 0), "isBoolean(x)">;
 def : Rule<(Eq (And:$bit $x, Const:$c), Const:$c), (Neq $bit, 0), "isPowerOfTwo(c)">;
 def : Rule<(Neq (And:$bit $x, Const:$c), Const:$c), (Eq $bit, 0), "isPowerOfTwo(c)">;
 foreach op = [Eq, Neq] in {
-  defvar whenUnequal = !if(!eq(op, Eq), "0", "1");
-  def : Rule<(op $x, Const:$c), (Just whenUnequal), "c != 0 && (asUnsigned(c) & ~possible(x)) != 0">;
-  def : Rule<(op (ZExt $x), Const:$c), (op $x, (Trunc $c))>;
+  defvar whenUnequal = !if(!eq(op, Eq), 0, 1);
+  def : Rule<(op $x, Const:$c), (Just whenUnequal), "c != 0 && zeroExtended(c) & ~possibleBits(x) != 0">;
+  def : Rule<(op (ZExt $x), Const:$c), (op $x, (Trunc $c)), "fitsUnsigned(c, width(x))">;
   def : Rule<(op (Trunc $x), Const:$c), (op $x, (ZExt $c)), "isUnsignedOf(x, bits)">;
   def : Rule<(op (Sub $x, $y), 0), (op $x, $y)>;
   def : Rule<(op (Xor $x, $y), 0), (op $x, $y)>;
@@ -169,8 +173,8 @@ foreach op = [Eq, Neq] in {
 }
 
 // Order.
-def : Rule<(Leq $x, Const:$c), (Lt $x, (Add $c, 1)), "c != max()">;
-def : Rule<(Geq $x, Const:$c), (Gt $x, (Add $c, -1)), "c != min()">;
+def : Rule<(Leq $x, Const:$c), (Lt $x, (Add $c, 1)), "c != maxSigned">;
+def : Rule<(Geq $x, Const:$c), (Gt $x, (Add $c, -1)), "c != minSigned">;
 def : Rule<(ULeq $x, Const:$c), (ULt $x, (Add $c, 1)), "c != -1">;
 def : Rule<(UGeq $x, Const:$c), (UGt $x, (Add $c, -1)), "c != 0">;
 def : Rule<(ULt $x, 1), (Eq $x, 0)>;
@@ -182,7 +186,7 @@ foreach op = [Eq, Neq, Lt, Gt, Leq, Geq, ULt, UGt, ULeq, UGeq] in
 foreach ops = [[Lt, ULt], [Gt, UGt], [ULt, ULt], [UGt, UGt]] in {
   defvar wide = ops[0];
   defvar narrow = ops[1];
-  def : Rule<(wide (ZExt $x), Const:$c), (narrow $x, (Trunc $c)), "fitsUnsigned(c, width(x))">;
+  def : Rule<(wide (ZExt $x), Const:$c), (narrow $x, (Trunc $c)), "width(x) < bits && fitsUnsigned(c, width(x))">;
 }
 foreach op = [Eq, Neq, Lt, Gt] in
   def : Rule<(op (Select $t, Const:$a, Const:$b), Const:$c), (Select $t, (op $a, $c), (op $b, $c))>;
@@ -194,21 +198,32 @@ def : Rule<(Select Test:$t, 0, 1), (Resize (Negated $t))>;
 def : Rule<(Select Test:$t, -1, 0), (Neg (Resize $t))>;
 def : Rule<(Select Test:$t, (Add $x, 1), $x), (Add $x, (Resize $t))>;
 def : Rule<(Select Test:$t, $x, (Add $x, 1)), (Add $x, (Resize (Negated $t)))>;
-def : Rule<(Select (Eq $x, $y), $x, $y), (Just $y)>;
-def : Rule<(Select (Neq $x, $y), $x, $y), (Just $x)>;
+// Equal addresses may have different bases: the end of one object can be the start of the next.
+def : Rule<(Select (Eq $x, $y), $x, $y), (Just $y), "bits != wordBits">;
+def : Rule<(Select (Neq $x, $y), $x, $y), (Just $x), "bits != wordBits">;
 def : AnyRule<(Select $t, (Select $t, $x, $y), $z), (Select $t, $x, $z)>;
 def : AnyRule<(Select $t, $x, (Select $t, $y, $z)), (Select $t, $x, $z)>;
 
+// A FREEZE adds nothing to a value that can be neither poison nor an address with a base.
+def : AnyRule<(Freeze (Freeze:$frozen $x)), (Just $frozen)>;
+foreach op = [ZExt, SExt, Trunc, Not] in def : Rule<(Freeze (op:$value (Freeze $x))), (Just $value)>;
+foreach op = [And, Or, Xor] in {
+  def : Rule<(Freeze (op:$value (Freeze $x), Const:$c)), (Just $value)>;
+  def : Rule<(Freeze (op:$value (Freeze $x), (Freeze $y))), (Just $value)>;
+}
+// The sum is made again, to be rid of its promises.
+def : Rule<(Freeze (Add (Freeze:$frozen $x), Const:$c)), (Add $frozen, $c)>;
+
 // Floats: only what gives the same bits for every operand but a NaN.
-def : FloatRule<(Mul $x, Const:$c), (Just $x), "isFloat(c, 1)">;
-def : FloatRule<(Mul $x, Const:$c), (Add $x, $x), "isFloat(c, 2)">;
-def : FloatRule<(Mul $x, Const:$c), (Neg $x), "isFloat(c, -1)">;
-def : FloatRule<(Div $x, Const:$c), (Mul $x, (Div "floatOne()", $c)), "hasExactReciprocal(c)">;
-def : FloatRule<(Sub $x, Const:$c), (Just $x), "c == 0">;
+def : FloatRule<(Mul $x, Const:$c), (Just $x), "c == toFloat(1)">;
+def : FloatRule<(Mul $x, Const:$c), (Add $x, $x), "c == toFloat(2)">;
+def : FloatRule<(Mul $x, Const:$c), (Neg $x), "c == toFloat(-1)">;
+def : FloatRule<(Div $x, Const:$c), (Mul $x, (Div "toFloat(1)", $c)), "hasExactReciprocal(c)">;
+def : FloatRule<(Sub $x, Const:$c), (Just $x), "c == toFloat(0)">;
 def : FloatRule<(Add $x, (Neg $y)), (Sub $x, $y)>;
 def : FloatRule<(Sub $x, (Neg $y)), (Add $x, $y)>;
 def : FloatRule<(Mul (Neg $x), (Neg $y)), (Mul $x, $y)>;
-def : FloatRule<(Lt (Abs $x), Const:$c), (Just 0), "c == 0">;
+def : FloatRule<(Lt (Abs $x), Const:$c), (Just 0), "c == toFloat(0)">;
 def : FloatRule<(Abs (Neg $x)), (Abs $x)>;
 def : FloatRule<(FConv (FConv $x)), (Just $x), "width(x) == 32 && bits == 32">;
 // A double has more than twice a float's digits, so rounding twice gives the same.
