@@ -1,4 +1,6 @@
-// Emits a target's names, its tables of registers, conventions and instructions, and its encoder.
+// Emits a target's names, and its tables of registers, conventions and instructions.
+#include <map>
+
 #include "instruction.h"
 
 namespace irc::tablegen {
@@ -11,15 +13,32 @@ std::string listed(const Records& records, const std::string& separator, Render 
   return joined(parts, separator);
 }
 
-std::string maskOf(const Records& registers) {
-  return registers.empty()
-             ? "0"
-             : listed(registers, " | ", [](const Record* each) { return "maskOf(" + nameOf(each) + ")"; });
+std::string setOf(const Records& registers) { return "{" + listed(registers, ", ", nameOf) + "}"; }
+
+template <class Test>
+Records filtered(Records records, Test keeps) {
+  std::erase_if(records, [&](const Record* record) { return !keeps(record); });
+  return records;
 }
 
-std::string registerList(const Record* record, llvm::StringRef field) {
-  const Records registers = listOf(record, field);
-  return fmt::format("{{{{{}}}, {}}}", listed(registers, ", ", nameOf), registers.size());
+/// Writes an array, and returns the initialiser of a span of it.
+std::string emitArray(llvm::raw_ostream& out, const std::string& type, const std::string& name,
+                      const std::string& elements) {
+  if (elements.empty()) return "{}";
+  line(out, "constexpr {} {}[] = {{{}}};", type, name, elements);
+  return name;
+}
+
+std::string emitRegisterList(llvm::raw_ostream& out, const Record* record, const std::string& field) {
+  return emitArray(out, "Reg", nameOf(record) + "_" + field, listed(listOf(record, field), ", ", nameOf));
+}
+
+void emitTable(llvm::raw_ostream& out, const std::string& declaration, const std::vector<std::string>& rows) {
+  line(out, "constexpr {}[] = {{\n  {}\n}};", declaration, joined(rows, ",\n  "));
+}
+
+const Record* bankOfClass(const Record* registerClass) {
+  return listOf(registerClass, "registers")[0]->getValueAsDef("bank");
 }
 
 std::string optionalRegister(const Record* record, llvm::StringRef field) {
@@ -41,121 +60,177 @@ void emitNames(const RecordKeeper& keeper, llvm::raw_ostream& out) {
 }
 
 void emitRegisters(const RecordKeeper& keeper, llvm::raw_ostream& out) {
-  const Records registers = recordsOf(keeper, "Register");
-  if (registers.size() > 64) llvm::PrintFatalError(registers[64], "a target has at most 64 registers");
-  line(out, "constexpr RegisterInfo registers[] = {{");
-  for (const Record* each : registers)
-    line(out, "  {{\"{}\", Bank::{}, {}}},", llvm::StringRef(nameOf(each)).lower(), nameOf(each->getValueAsDef("bank")),
-         each->getValueAsInt("dwarfNumber"));
-  line(out, "}};\nconstexpr RegisterClass classes[] = {{");
-  for (const Record* each : recordsOf(keeper, "RegisterClass")) {
-    const Records members = listOf(each, "registers");
-    line(out, "  {{{}, {}, Bank::{}, {}, {{{}}}}},", registerList(each, "registers"), maskOf(members),
-         nameOf(members[0]->getValueAsDef("bank")), each->getValueAsInt("bytes"),
-         listed(listOf(each, "types"), ", ", [](const Record* type) { return textOf(type, "name"); }));
-  }
-  line(out, "}};\nconstexpr Convention conventions[] = {{");
-  for (const Record* each : recordsOf(keeper, "Convention")) {
-    line(out, "  {{\"{}\", {{{}, {}}}, {{{}, {}}}, {},", textOf(each, "name"), registerList(each, "integerArguments"),
-         registerList(each, "floatArguments"), registerList(each, "integerResults"), registerList(each, "floatResults"),
-         maskOf(listOf(each, "calleeSaved")));
-    for (const char* field : {"resultAddress", "floatArgumentCount", "tailCallee"})
-      line(out, "   {},", optionalRegister(each, field));
-    for (const char* field : {"returnsResultAddress", "keepsOrder", "pushesArguments", "pushesFloatResult",
-                              "popsResultAddress", "isForLocalFunctions"})
-      line(out, "   {},", each->getValueAsBit(field));
-    line(out, "   {}}},", each->getValueAsInt("stackAlignment"));
-  }
-  line(out, "}};");
+  std::vector<std::string> rows;
+  for (const Record* each : recordsOf(keeper, "Register"))
+    rows.push_back(fmt::format("{{\"{}\", Bank::{}, {}}}", each->getName().lower(), nameOf(each->getValueAsDef("bank")),
+                               each->getValueAsInt("dwarfNumber")));
+  emitTable(out, "RegisterInfo registers", rows);
+  line(out, "static_assert(std::size(registers) <= physicalLimit, \"raise physicalLimit in register_set.h\");");
 }
 
-/// An operand becomes the byte 1, its view, and the digit of its place or, if it is fixed, `@` plus the register's
-/// number.
-std::string templateOf(const RecordKeeper& keeper, const Instruction& instruction) {
+void emitClasses(const RecordKeeper& keeper, llvm::raw_ostream& out) {
+  std::vector<std::string> rows;
+  for (const Record* each : recordsOf(keeper, "RegisterClass")) {
+    const std::string order = emitRegisterList(out, each, "registers");
+    const std::string types =
+        emitArray(out, "Type", nameOf(each) + "_types",
+                  listed(listOf(each, "types"), ", ", [](const Record* type) { return textOf(type, "name"); }));
+    rows.push_back(fmt::format("{{{}, {}, Bank::{}, {}, {}}}", order, setOf(listOf(each, "registers")),
+                               nameOf(bankOfClass(each)), each->getValueAsInt("bytes"), types));
+  }
+  emitTable(out, "RegisterClass classes", rows);
+}
+
+/// For each register that a convention's callee saves, how many of its lowest bytes.
+std::map<const Record*, int64_t> savedBytesIn(const Record* convention) {
+  std::map<const Record*, int64_t> bytes;
+  for (const Record* saved : listOf(convention, "calleeSaved")) {
+    const Record* registerClass = saved->getValueAsDef("registerClass");
+    for (const Record* reg : listOf(saved, "registers")) {
+      if (reg->getValueAsDef("bank") != bankOfClass(registerClass))
+        llvm::PrintFatalError(convention, nameOf(reg) + " is not in the bank of " + nameOf(registerClass));
+      bytes[reg] = std::max(bytes[reg], registerClass->getValueAsInt("bytes"));
+    }
+  }
+  return bytes;
+}
+
+/// Returns the initialisers of the fields from `callerSaved` to `savedByClass`.
+std::string emitSavedRegisters(const RecordKeeper& keeper, const Record* convention, llvm::raw_ostream& out) {
+  const Records registers = recordsOf(keeper, "Register");
+  const std::map<const Record*, int64_t> savedBytes = savedBytesIn(convention);
+  const Records callerSaved = filtered(registers, [&](const Record* reg) { return !savedBytes.contains(reg); });
+  const Records calleeSaved = filtered(registers, [&](const Record* reg) { return savedBytes.contains(reg); });
+  Records partlySaved;
+  std::vector<std::string> byClass;
+  for (const Record* registerClass : recordsOf(keeper, "RegisterClass")) {
+    Records survivors;
+    for (const Record* reg : calleeSaved) {
+      if (reg->getValueAsDef("bank") != bankOfClass(registerClass)) continue;
+      const bool survives = savedBytes.at(reg) >= registerClass->getValueAsInt("bytes");
+      (survives ? survivors : partlySaved).push_back(reg);
+    }
+    byClass.push_back(setOf(survivors));
+  }
+  const std::string array = emitArray(out, "RegisterSet", nameOf(convention) + "_saved", joined(byClass, ", "));
+  return joined({setOf(callerSaved), setOf(calleeSaved), setOf(partlySaved), array}, ", ");
+}
+
+void emitConventions(const RecordKeeper& keeper, llvm::raw_ostream& out) {
+  std::vector<std::string> rows;
+  for (const Record* each : recordsOf(keeper, "Convention")) {
+    std::vector<std::string> fields = {'"' + textOf(each, "name") + '"'};
+    for (const std::string purpose : {"Arguments", "Results"}) {
+      const std::string integers = emitRegisterList(out, each, "integer" + purpose);
+      const std::string floats = emitRegisterList(out, each, "float" + purpose);
+      fields.push_back(fmt::format("{{{}, {}}}", integers, floats));
+    }
+    fields.push_back(emitSavedRegisters(keeper, each, out));
+    for (const char* field : {"resultAddress", "floatArgumentCount", "tailCallee"})
+      fields.push_back(optionalRegister(each, field));
+    for (const char* field : {"returnsResultAddress", "keepsOrder", "pushesArguments", "pushesFloatResult",
+                              "popsResultAddress", "isForLocalFunctions"})
+      fields.push_back(each->getValueAsBit(field) ? "true" : "false");
+    fields.push_back(std::to_string(each->getValueAsInt("stackAlignment")));
+    rows.push_back("{" + joined(fields, ", ") + "}");
+  }
+  emitTable(out, "Convention conventions", rows);
+}
+
+/// An operand becomes `operandMark`, its view, and its number.
+std::string templateOf(const Instruction& instruction) {
   return instruction.substitute(textOf(instruction.record, "text"), [&](const Operand& operand) {
-    const Records registers = operand.fixed ? recordsOf(keeper, "Register") : Records();
-    const auto place = operand.fixed ? '@' + (std::ranges::find(registers, operand.fixed) - registers.begin())
-                                     : '0' + std::max(operand.place, 0);
-    return fmt::format("\\001{}\\{:03o}", operand.view, place);
+    return fmt::format("\\001{}{}", operand.view, operand.number);
   });
 }
 
-void emitInstruction(const RecordKeeper& keeper, const Instruction& instruction, llvm::raw_ostream& out) {
-  const Record* record = instruction.record;
-  const bool isCopy = nameOf(record) == "COPY";
-  unsigned uses = isCopy ? 2 : 0;
-  bool defines = isCopy;
-  std::string effects = "Effect::None";
-  for (const Record* effect : listOf(record, "effects")) effects += " | Effect::" + nameOf(effect);
-  Records fixedUses;
-  Records fixedDefinitions = listOf(record, "clobbers");
-  std::vector<std::string> classes;
+std::string operandsOf(const Instruction& instruction) {
+  std::vector<std::string> rows;
   for (const Operand& operand : instruction.operands) {
-    if (operand.kind == Operand::Address) uses |= 0b11000;
-    if (operand.kind == Operand::Address) effects += " | Effect::HasAddress";
-    if (operand.isTied) effects += " | Effect::Tied";
-    if (operand.isEarlyClobber) effects += " | Effect::EarlyClobber";
-    if (operand.fixed) (operand.isOutput ? fixedDefinitions : fixedUses).push_back(operand.fixed);
-    if (operand.place < 0) continue;
-    if (operand.isOutput)
-      defines = true;
-    else
-      uses |= 1U << operand.place;
-    classes.push_back(nameOf(operand.record->getValueAsDef("registerClass")));
+    const bool isImmediate = operand.record->isSubClassOf("ImmediateOperand");
+    rows.push_back(fmt::format(
+        "{{OperandKind::{}, OperandRole::{}, {}, {}, {}, {}}}", operand.kindName(), operand.roleName(),
+        std::max(operand.place, 0), isImmediate ? operand.record->getValueAsInt("width") : 0,
+        isImmediate && operand.record->getValueAsBit("isSigned"), operand.fixed ? nameOf(operand.fixed) : "Reg::None"));
   }
+  return joined(rows, ", ");
+}
 
-  std::vector<std::string> memoryForms(3, "COPY");
-  for (const llvm::Init* entry : *record->getValueAsListInit("memoryForms")) {
+std::string effectsOf(const Instruction& instruction) {
+  std::string effects = "Effect::None";
+  for (const Record* effect : listOf(instruction.record, "effects")) effects += " | Effect::" + nameOf(effect);
+  if (instruction.record->isSubClassOf("Pseudo")) effects += " | Effect::IsPseudo";
+  for (const Operand& operand : instruction.operands) {
+    if (operand.kind == Operand::Address) effects += " | Effect::HasAddress";
+    if (operand.kind == Operand::Condition) effects += " | Effect::HasCondition";
+    if (operand.role == Operand::TiedUse) effects += " | Effect::Tied";
+    if (operand.role == Operand::EarlyClobber) effects += " | Effect::EarlyClobber";
+  }
+  return effects;
+}
+
+std::string memoryFormsOf(const Instruction& instruction) {
+  std::vector<std::string> forms(foldablePlaceCount, "COPY");
+  for (const llvm::Init* entry : *instruction.record->getValueAsListInit("memoryForms")) {
     const auto* pair = llvm::cast<llvm::ListInit>(entry);
     const Operand& operand = instruction.operandNamed(pair->getElement(0)->getAsUnquotedString());
     const std::string form = pair->getElement(1)->getAsUnquotedString();
-    if (!keeper.getDef(form) || operand.place < 0 || operand.place > 2)
-      llvm::PrintFatalError(record, "'" + form + "' cannot be the memory form for $" + operand.name);
-    memoryForms[operand.place] = form;
+    if (!instruction.record->getRecords().getDef(form) || operand.place < 0 || operand.place >= foldablePlaceCount)
+      llvm::PrintFatalError(instruction.record, "'" + form + "' cannot be the memory form for $" + operand.name);
+    forms[operand.place] = form;
   }
-  line(out, "  {{{}, {}, {}, {{{}}}, {{{}}}, {}, {}, \"{}\", \"{}\"}},", uses, defines, effects,
-       joined(memoryForms, ", "), joined(classes, ", "), maskOf(fixedUses), maskOf(fixedDefinitions), nameOf(record),
-       templateOf(keeper, instruction));
+  return "{" + joined(forms, ", ") + "}";
+}
+
+/// The initialisers of the fields from `uses` on.
+std::string registerSummaryOf(const Instruction& instruction) {
+  unsigned uses = 0;
+  bool defines = false;
+  std::vector<std::string> classes;
+  Records fixedUses;
+  Records fixedDefinitions = listOf(instruction.record, "clobbers");
+  for (const Operand& operand : instruction.operands) {
+    if (operand.kind == Operand::Address) uses |= (1U << placeCount) - (1U << foldablePlaceCount);
+    if (operand.fixed) (operand.isOutput() ? fixedDefinitions : fixedUses).push_back(operand.fixed);
+    if (operand.place < 0) continue;
+    if (operand.isOutput())
+      defines = true;
+    else
+      uses |= 1U << operand.place;
+    classes.push_back(operand.registerClass() ? nameOf(operand.registerClass()) : "{}");
+  }
+  return fmt::format("{}, {}, {{{}}}, {}, {}", uses, defines, joined(classes, ", "), setOf(fixedUses),
+                     setOf(fixedDefinitions));
+}
+
+void emitInstructions(const RecordKeeper& keeper, llvm::raw_ostream& out) {
+  // Instructions with the same operands share one array.
+  std::map<std::string, std::string> operandArrays;
+  std::vector<std::string> rows;
+  for (const Record* record : recordsOf(keeper, "Instruction")) {
+    const Instruction instruction(record);
+    const std::string operands = operandsOf(instruction);
+    std::string& array = operandArrays[operands];
+    if (array.empty()) array = emitArray(out, "OperandInfo", nameOf(record) + "_operands", operands);
+    rows.push_back(fmt::format("{{\"{}\", \"{}\", {}, {}, {}, {}, {}}}", nameOf(record), templateOf(instruction), array,
+                               effectsOf(instruction), instruction.accessBytes(), memoryFormsOf(instruction),
+                               registerSummaryOf(instruction)));
+  }
+  emitTable(out, "InstructionInfo instructions", rows);
+  line(out, "static_assert(COPY == Opcode::Copy && RESTORED == Opcode::Restored);");
+  line(out, "static_assert(placeCount == {} && foldablePlaceCount == {});", placeCount, foldablePlaceCount);
 }
 
 void emitTables(const RecordKeeper& keeper, llvm::raw_ostream& out) {
   line(out, "// Generated by irc-tblgen.");
   emitRegisters(keeper, out);
-  line(out, "constexpr InstructionInfo instructions[] = {{");
-  for (const Record* record : recordsOf(keeper, "Instruction")) emitInstruction(keeper, Instruction(record), out);
-  line(out, "}};");
-}
-
-/// `add{q} $a, $b` is encoded by `add($a, $b);`.
-std::string encoderFromText(llvm::StringRef text) {
-  std::string calls;
-  for (llvm::StringRef statement; !text.empty();) {
-    std::tie(statement, text) = text.split(';');
-    const auto [spelling, operands] = statement.trim().split(' ');
-    // Of `{att|intel}` the second counts.
-    std::string mnemonic = spelling.split('{').first.str() + spelling.split('|').second.split('}').first.str() +
-                           spelling.split('}').second.str();
-    if (mnemonic == "and" || mnemonic == "or" || mnemonic == "xor" || mnemonic == "not") mnemonic += '_';
-    calls += mnemonic + "(" + replaced(replaced(operands.str(), "{*}", ""), "{%}", "") + "); ";
-  }
-  return calls;
-}
-
-void emitEncoder(const RecordKeeper& keeper, llvm::raw_ostream& out) {
-  line(out, "// Generated by irc-tblgen: the cases of a switch on the opcode of an instruction `i`.");
-  for (const Record* record : recordsOf(keeper, "Instruction")) {
-    std::string code = textOf(record, "encoder");
-    if (code.empty()) code = encoderFromText(textOf(record, "text"));
-    code = Instruction(record).substitute(code, [](const Operand& operand) {
-      return replaced(textOf(operand.record, "encoder"), "#", operand.registerExpression());
-    });
-    line(out, "case indexOf({}): {{ {} break; }}", nameOf(record), code);
-  }
+  emitClasses(keeper, out);
+  emitConventions(keeper, out);
+  emitInstructions(keeper, out);
 }
 
 const Action<emitNames> names("names", "Constants for a target's registers, instructions and features");
 const Action<emitTables> tables("tables", "A target's registers, conventions and instructions");
-const Action<emitEncoder> encoder("encoder", "The calls that encode each instruction");
 
 }  // namespace
 }  // namespace irc::tablegen

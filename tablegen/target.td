@@ -20,7 +20,7 @@ class Bank;
 def Integer : Bank;
 def Float : Bank;
 
-// Registers are numbered in the order of their definition. There may be 64.
+// Registers are numbered in the order of their definition, up to `physicalLimit` in passes/machine/register_set.h.
 class Register<Bank bank_, int dwarfNumber_> {
   Bank bank = bank_;
   int dwarfNumber = dwarfNumber_;
@@ -34,6 +34,13 @@ class RegisterClass<list<Register> registers_, int bytes_, list<Type> types_ = [
   list<Type> types = types_;
 }
 
+// A callee preserves as many of these registers' lowest bytes as a value of the class has. So a value of that class or
+// of a narrower one survives a call in them, and a wider one does not.
+class Saved<RegisterClass registerClass_, list<Register> registers_> {
+  RegisterClass registerClass = registerClass_;
+  list<Register> registers = registers_;
+}
+
 // The name is that of the attribute `:convention`. C's is empty, and comes first.
 class Convention<string name_> {
   string name = name_;
@@ -41,7 +48,7 @@ class Convention<string name_> {
   list<Register> floatArguments = [];
   list<Register> integerResults = [];
   list<Register> floatResults = [];
-  list<Register> calleeSaved = [];
+  list<Saved> calleeSaved = [];
   // Each of these holds one register or none.
   list<Register> resultAddress = [];       // Without one, the address of an aggregate result is an ordinary argument.
   list<Register> floatArgumentCount = [];  // Tells a variadic callee how many float registers are in use.
@@ -60,18 +67,36 @@ class Convention<string name_> {
 
 //===--- Instructions -----------------------------------------------------------------------------------------------===//
 
+// An operand's class is its kind, which has its own fields in an instruction: see `OperandKind` in
+// passes/machine/description.h. So an instruction has up to five registers, and at most one operand of each other kind.
+//
 // `view` is one character that tells the target's printer how to write the operand, such as a register's width.
-// `encoder` is the C++ that gives it to the assembler library, with `#` for the register.
+// `encoder` is the C++ that gives it to an assembler library, if the target has one, with `#` for the register.
 class Operand<string view_, string encoder_> {
   string view = view_;
   string encoder = encoder_;
 }
-class RegisterOperand<RegisterClass registerClass_, string view_, string encoder_> : Operand<view_, encoder_> {
+class RegisterOperand<RegisterClass registerClass_, string view_, string encoder_ = ""> : Operand<view_, encoder_> {
   RegisterClass registerClass = registerClass_;
 }
-class AddressOperand<string view_, string encoder_> : Operand<view_, encoder_>;
-class ImmediateOperand<string view_, string encoder_> : Operand<view_, encoder_>;
-class ConditionOperand<string view_, string encoder_> : Operand<view_, encoder_>;
+// A register that is shifted or extended on its way in. It cannot stand beside an address.
+class ShiftedRegisterOperand<RegisterClass registerClass_, string view_, string encoder_ = "">
+    : RegisterOperand<registerClass_, view_, encoder_>;
+// It takes two of the five registers. `bytes` is the size of the access, or 0 if the address is only computed.
+class AddressOperand<int bytes_, string view_, string encoder_ = ""> : Operand<view_, encoder_> {
+  int bytes = bytes_;
+}
+// A block, a label, a symbol, a constant or a table, with an offset. It cannot stand beside an address.
+class TargetOperand<string view_, string encoder_ = ""> : Operand<view_, encoder_>;
+// A checked build verifies that the value has no more bits.
+class ImmediateOperand<int bits_, bit isSigned_, string view_, string encoder_ = ""> : Operand<view_, encoder_> {
+  int width = bits_;
+  bit isSigned = isSigned_;
+}
+// A second immediate, of up to 8 bits.
+class SmallImmediateOperand<int bits_, string view_, string encoder_ = "">
+    : ImmediateOperand<bits_, false, view_, encoder_>;
+class ConditionOperand<string view_, string encoder_ = ""> : Operand<view_, encoder_>;
 
 // A register operand is a definition among the `outs` and a use among the `ins`. These give it a further role.
 class Role<RegisterOperand operand_> { RegisterOperand operand = operand_; }
@@ -85,13 +110,14 @@ class Fixed<RegisterOperand operand_, Register register_> : Role<operand_> { Reg
 // See `Effect` in passes/machine/description.h.
 class Effect;
 foreach name = ["Commutes", "SetsFlags", "UsesFlags", "Rematerializable", "Calls", "EndsBlock", "LeavesFunction",
-                "ZeroesUpperHalf", "TestsResult", "IsPseudo"] in
+                "ZeroesUpperHalf", "TestsResult", "DescribesFrame"] in
   def name : Effect;
 
 def outs;
 def ins;
 
-// `text` is the assembly, with `$name` for an operand, `$name:v` for it in the view `v`, and `;` between instructions.
+// `text` is the assembly of one instruction, with `$name` for an operand and `$name:v` for it in the view `v`.
+// The allocator knows one output. An instruction with more can only be made after allocation.
 class Instruction<dag outputs_, dag inputs_, string text_, list<Effect> effects_ = []> {
   dag outputs = outputs_;
   dag inputs = inputs_;
@@ -107,9 +133,33 @@ class Instruction<dag outputs_, dag inputs_, string text_, list<Effect> effects_
   int cost = 10;
 }
 
-// Every target begins with these. See `Opcode` in passes/machine/description.h.
-foreach name = ["COPY", "DEFINE_FRAME", "SAVED_AT", "RESTORED"] in
-  def name : Instruction<(outs), (ins), "", [IsPseudo]>;
+// It is one instruction to the allocator and to all that moves code, and `expansion` replaces it at the very end.
+// Each step there is a real instruction with its outputs and then its inputs, less those that are `Fixed`. They are
+// the pseudo-instruction's `$names`, registers, numbers, C++ in strings, and actions, which here are free functions.
+// `(LABEL $name)` marks a place for the branches among the steps.
+//
+// If the expansion depends on the operands, leave it empty and replace the instruction in `Target::peephole`.
+class Pseudo<dag outputs_, dag inputs_, list<dag> expansion_ = [], list<Effect> effects_ = []>
+    : Instruction<outputs_, inputs_, "", effects_> {
+  list<dag> expansion = expansion_;
+}
+
+// Every target begins with these, in the order of `Opcode` in passes/machine/description.h. The shared passes make
+// them, and no tile does.
+class Generic;
+def AnyRegister : RegisterOperand<?, "?">;
+def AnyImmediate : ImmediateOperand<64, true, "?">;
+def AnyTarget : TargetOperand<"?">;
+// Copies the lowest bytes. Either register may be a spill slot.
+def COPY : Pseudo<(outs AnyRegister:$to), (ins AnyRegister:$from, AnyImmediate:$bytes)>, Generic;
+def LABEL : Instruction<(outs), (ins AnyTarget:$label), "">, Generic;
+// Call frame information: the canonical frame address (CFA) is a register plus an offset; that offset grows; the
+// caller's value of a register is at an offset from the CFA; it is in the register again.
+class FrameStep<dag inputs_> : Instruction<(outs), inputs_, "", [DescribesFrame]>, Generic;
+def DEFINE_CFA : FrameStep<(ins AnyRegister:$base, AnyImmediate:$offset)>;
+def ADJUST_CFA : FrameStep<(ins AnyImmediate:$bytes)>;
+def SAVED_AT : FrameStep<(ins AnyRegister:$saved, AnyImmediate:$offset)>;
+def RESTORED : FrameStep<(ins AnyRegister:$saved)>;
 
 //===--- Tiles ------------------------------------------------------------------------------------------------------===//
 
@@ -153,7 +203,7 @@ def equality : Match<[Eq, Neq]>;
 
 // In a result, the instruction whose name is computed.
 class Named<string name_> { string name = name_; }
-// In a result, calls a member of the target's tiler.
+// In a result, calls a member of the target's tiler, or a function of its namespace.
 class Action<string function_> { string function = function_; }
 // In a result, evaluates its operands in order, and has the value of the last.
 def inOrder;
@@ -197,6 +247,7 @@ multiclass RequiredOperators<list<Type> narrow, list<Type> wide> {
 def readTemp : Action<"readTemp">;
 def assignTemp : Action<"assignTemp">;
 def discard : Action<"discard">;
+def branchTarget : Action<"branchTarget">;  // Of the branch that covers a CJump.
 def : Tile<(just Temp), (readTemp $root)>;
 def : Tile<(Move reg:$value), (assignTemp $root, $value)>;
 def : Tile<(Exp reg:$value), (discard $value)>;

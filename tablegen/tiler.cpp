@@ -1,6 +1,7 @@
 // Emits the members of a target's tiler: a BURS labeller in the manner of lburg, a reducer, and a function that builds
 // each instruction. passes/machine/burs.h has the part that is the same for all targets.
 #include <map>
+#include <span>
 
 #include "grammar.h"
 #include "instruction.h"
@@ -41,7 +42,7 @@ class TilerEmitter {
     line(out_, "  nonterminalCount\n}};\n#undef IRC_NONTERMINALS\n#else");
     emitLegality();
     for (const Record* record : recordsOf(keeper_, "Instruction"))
-      if (!textOf(record, "text").empty()) emitBuilder(Instruction(record));
+      if (const Instruction instruction(record); instruction.isSelectable()) emitBuilder(instruction);
     for (const Record* each : grammar_.nonterminals) emitClosure(each);
     emitLabeller();
     for (const Record* each : grammar_.nonterminals) emitReducer(each);
@@ -63,7 +64,7 @@ class TilerEmitter {
 
   /// The class of a register operand, if it lacks registers that a temp of its bank may be in.
   const Record* narrowClassOf(const Operand& operand) const {
-    const Record* own = operand.record->getValueAsDef("registerClass");
+    const Record* own = operand.registerClass();
     const Records members = listOf(own, "registers");
     const auto isWider = [&](const Record* other) {
       const Records others = listOf(other, "registers");
@@ -73,36 +74,27 @@ class TilerEmitter {
     return std::ranges::any_of(recordsOf(keeper_, "RegisterClass"), isWider) ? own : nullptr;
   }
 
+  /// `emitNAME` takes the inputs, appends the instruction, and returns a new register for its output.
   void emitBuilder(const Instruction& instruction) {
-    constexpr const char* parameterTypes[] = {"Reg", "const Address&", "int64_t", "uint8_t"};
-    std::vector<std::string> parameters;
-    for (const Operand& operand : instruction.operands)
-      if (!operand.isOutput) parameters.push_back(fmt::format("{} {}_", parameterTypes[operand.kind], operand.name));
     const Operand* output = instruction.output();
+    const std::span<const Operand> inputs = std::span(instruction.operands).subspan(output ? 1 : 0);
+    std::vector<std::string> parameters;
+    for (const Operand& input : inputs) parameters.push_back(fmt::format("{} {}_", input.valueType(), input.name));
     line(out_, "[[gnu::noinline]] {} emit{}({}) {{", output ? "Reg" : "void", nameOf(instruction.record),
          joined(parameters, ", "));
-    for (const Operand& operand : instruction.operands)
-      if (const Record* narrow = operand.place >= 0 && !operand.isOutput ? narrowClassOf(operand) : nullptr)
-        line(out_, "  {0}_ = inClass({0}_, {1});", operand.name, nameOf(narrow));
-    for (const Operand& operand : instruction.operands)
-      if (operand.fixed && !operand.isOutput) line(out_, "  copy({}, {}_);", nameOf(operand.fixed), operand.name);
+    for (const Operand& input : inputs)
+      if (const Record* narrow = input.place >= 0 ? narrowClassOf(input) : nullptr)
+        line(out_, "  {0}_{1} = inClass({0}_{1}, {2});", input.name,
+             input.kind == Operand::ShiftedRegister ? ".reg" : "", nameOf(narrow));
+    for (const Operand& input : inputs)
+      if (input.fixed) line(out_, "  copy({}, {}_);", nameOf(input.fixed), input.name);
     line(out_, "  [[maybe_unused]] Instruction& i = append({});", nameOf(instruction.record));
-    for (const Operand& operand : instruction.operands) {
-      if (operand.isOutput || operand.fixed) continue;
-      constexpr const char* fields[] = {"", "", "i.immediate", "i.condition"};
-      if (operand.kind == Operand::Address)
-        line(out_, "  i.setAddress({}_);", operand.name);
-      else
-        line(out_, "  {} = {}_;", operand.place >= 0 ? operand.registerExpression() : fields[operand.kind],
-             operand.name);
-    }
-    if (output) {
-      const std::string fresh = "newRegister(" + nameOf(output->record->getValueAsDef("registerClass")) + ")";
-      if (output->fixed)
-        line(out_, "  return copy({}, {});", fresh, nameOf(output->fixed));
-      else
-        line(out_, "  return i.regs[0] = {};", fresh);
-    }
+    for (const Operand& input : inputs)
+      if (!input.fixed) line(out_, "  {}", input.write("i", input.name + "_"));
+    if (output && output->fixed)
+      line(out_, "  return copy(newRegister({}), {});", nameOf(output->registerClass()), nameOf(output->fixed));
+    else if (output)
+      line(out_, "  return i.regs[0] = newRegister({});", nameOf(output->registerClass()));
     line(out_, "}}");
   }
 
@@ -222,6 +214,8 @@ class TilerEmitter {
         arguments.push_back(llvm::isa<llvm::DagInit>(tree->getArg(i)) ? define(argument) : argument);
     }
     if (head->isSubClassOf("Instruction")) {
+      if (!Instruction(head).isSelectable())
+        llvm::PrintFatalError(rule, "a tile cannot make " + nameOf(head) + ", which is generic or has two outputs");
       const size_t inputs = head->getValueAsDag("inputs")->getNumArgs();
       if (inputs != arguments.size())
         llvm::PrintFatalError(rule, fmt::format("{} has {} inputs", nameOf(head), inputs));

@@ -7,9 +7,9 @@ macro(irc_add_target folder description)
 endmacro()
 
 irc_add_target(x86 x86/features.td names)
-irc_add_target(x86_64 x86/x86_64/x86_64.td names tables tiler encoder)
-irc_add_target(i386 x86/i386/i386.td names tables tiler)
-irc_add_target(aarch64 aarch64/aarch64.td names tables tiler)
+irc_add_target(x86_64 x86/x86_64/x86_64.td names tables tiler expansions encoder)
+irc_add_target(i386 x86/i386/i386.td names tables tiler expansions)
+irc_add_target(aarch64 aarch64/aarch64.td names tables tiler expansions)
 
 find_path(XBYAK_INCLUDE_DIR xbyak/xbyak.h REQUIRED)
 

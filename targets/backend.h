@@ -6,9 +6,24 @@
 namespace irc {
 
 class AssemblyNames;
+struct ElfMachine;
 
 /// Of functions, and of the hot loops in them.
 inline constexpr uint32_t loopAlignment = 16;
+
+/// An instruction that `DescribesFrame`, in the terms of unwinders.
+struct FrameStep {
+  Opcode opcode;
+  uint8_t dwarfRegister;
+  int32_t offset;
+
+  static FrameStep of(const Instruction& instruction, const Description& target) {
+    IRC_ASSERT(target[instruction.opcode].has(Effect::DescribesFrame));
+    const Reg reg = instruction.regs[0];
+    return {instruction.opcode, reg == Reg::None ? uint8_t{0} : target[reg].dwarfNumber,
+            static_cast<int32_t>(instruction.immediate)};
+  }
+};
 
 /// One function's bytes, not yet placed in a section.
 struct EncodedFunction {
@@ -19,11 +34,9 @@ struct EncodedFunction {
     int32_t addend;
     bool isBranch = false;
   };
-  struct FrameStep {
+  struct PlacedFrameStep {
     uint32_t offset;
-    Opcode opcode;
-    uint8_t dwarfRegister;
-    int32_t displacement;
+    FrameStep step;
   };
   struct Line {
     uint32_t offset;
@@ -32,7 +45,7 @@ struct EncodedFunction {
 
   std::string bytes;
   std::vector<Fixup> fixups;
-  std::vector<FrameStep> frameSteps;
+  std::vector<PlacedFrameStep> frameSteps;
   std::vector<Line> lines;
   std::vector<uint64_t> constants;
   std::vector<std::vector<uint32_t>> jumpTables;      ///< Of offsets.
@@ -45,6 +58,7 @@ class Encoder {
   virtual EncodedFunction encode(const MachineFunction& function, Scratch& scratch, bool keepsLines) const = 0;
   /// Code that jumps to the address in a table entry, with the fixup for the entry.
   virtual EncodedFunction encodeStub(SymbolId symbol) const = 0;
+  virtual const ElfMachine& elfMachine() const = 0;
 
  protected:
   ~Encoder() = default;
@@ -56,7 +70,11 @@ class Backend : public Target {
 
   /// The lines that make the assembler read this syntax. Fails if the target has no such syntax.
   virtual std::string_view syntaxDirective(Syntax syntax) const = 0;
-  /// Appends whole lines. `function` is for the names of its blocks, tables and constants.
+  /// The lines that the assembler needs before any code.
+  virtual std::string_view preamble(Syntax) const { return ""; }
+  /// Whether the text reaches the unit's exported functions through `AssemblyNames::entryOf`.
+  virtual bool needsOwnEntries(Syntax) const { return false; }
+  /// Appends the whole lines of a real instruction. `function` is for the names of its blocks, tables and constants.
   virtual void print(std::string& text, const Instruction& instruction, SymbolId function, const AssemblyNames& names,
                      Syntax syntax) const = 0;
 

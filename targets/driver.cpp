@@ -74,7 +74,7 @@ Image generateImage(Unit& unit, const Backend& backend, const CompileOptions& op
         if (lines)
           for (EncodedFunction& each : functions)
             lines->push_back(options.lineTables ? each.lines : std::exchange(each.lines, {}));
-        return buildImage(unit, backend.description, functions);
+        return buildImage(unit, backend, functions);
       });
 }
 

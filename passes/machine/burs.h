@@ -1,4 +1,5 @@
-// Least-cost tiling by dynamic programming (Aho, Ganapathi and Tjiang; Fraser, Hanson and Proebsting).
+// Least-cost tiling by a bottom-up rewrite system (BURS) with dynamic programming
+// (Aho, Ganapathi and Tjiang; Fraser, Hanson and Proebsting).
 #pragma once
 
 #include "passes/machine/selector.h"
@@ -16,10 +17,9 @@ class Burs : public Selector {
   /// operand.
   Type typeOf(NodeId id) const {
     const Node& node = at(id);
-    return isTest(node.op) || node.op == Op::IToF || node.op == Op::UToF ||
-                   (node.type.isVoid() && infoOf(node.op).arity > 0)
-               ? at(node[0]).type
-               : node.type;
+    const bool isTypedByOperand = isTest(node.op) || node.op == Op::IToF || node.op == Op::UToF ||
+                                  (node.type.isVoid() && infoOf(node.op).arity > 0);
+    return isTypedByOperand ? at(node[0]).type : node.type;
   }
 
   uint32_t costOf(NodeId id, unsigned nonterminal) const { return labels_[id].costs[nonterminal]; }
@@ -49,14 +49,16 @@ class Burs : public Selector {
 
   [[noreturn]] void failToCover(NodeId id) const {
     for (const NodeId operand : function_->operands(id))
-      if (costOf(operand, 1) >= impossible) failToCover(operand);
+      if (costOf(operand, registerNonterminal) >= impossible) failToCover(operand);
     fail(at(id).position, "{} has no instruction for {}.{}", unit_->target, infoOf(at(id).op).spelling,
          typeOf(id).name());
   }
 
   /// Labels a tree, which can then be reduced to any nonterminal.
   Tiler& labelled(NodeId root) {
-    if (labels_.size() < function_->nodes.size()) labels_.resize(function_->nodes.size() + 64);
+    // Selection adds a few nodes of its own, which should not each cost a resizing.
+    constexpr size_t spareLabels = 64;
+    if (labels_.size() < function_->nodes.size()) labels_.resize(function_->nodes.size() + spareLabels);
     label(root);
     return static_cast<Tiler&>(*this);
   }
@@ -67,6 +69,8 @@ class Burs : public Selector {
  private:
   /// Small enough that the costs of a pattern's leaves can be added without overflow.
   static constexpr uint32_t impossible = 1U << 28;
+  /// tablegen/target.td defines `stmt` and then `reg`, before any target's own.
+  static constexpr unsigned registerNonterminal = 1;
 
   struct Labels {
     uint32_t costs[nonterminalCount];

@@ -1,6 +1,9 @@
 #include "passes/machine/code_generator.h"
 
+#include "passes/machine/apply_allocation.h"
+#include "passes/machine/expand_pseudos.h"
 #include "passes/machine/frame.h"
+#include "passes/machine/jumps.h"
 #include "passes/machine/regalloc/allocator.h"
 #include "passes/statistics.h"
 
@@ -30,10 +33,11 @@ void allocate(CodeGeneration& generation, const PassContext& context) {
 void frame(CodeGeneration& generation, const PassContext& context) {
   MachineFunction& code = generation.code;
   const Target& target = generation.target;
-  realizeAllocation(code, target, generation.allocatesGlobally(), context.scratch);
+  applyAllocation(code, target, generation.allocatesGlobally(), context.scratch);
   buildFrame(code, target, context.options.level > 0);
   for (MachineBlock& block : code.blocks) target.peephole(code, block.code);
   placeJumps(code, target);
+  expandPseudos(code, target);
   target.relaxBranches(code);
 }
 

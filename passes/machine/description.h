@@ -1,26 +1,11 @@
 // The tables that irc-tblgen makes of a target's registers, conventions and instructions.
 #pragma once
 
-#include "ir/containers.h"
 #include "ir/op.h"
 #include "irc/type.h"
+#include "passes/machine/register_set.h"
 
 namespace irc {
-
-/// Below 64 a physical register, and from there a virtual one.
-enum class Reg : uint32_t { None = ~0U };
-inline constexpr uint32_t physicalLimit = 64;
-constexpr bool isPhysical(Reg reg) { return indexOf(reg) < physicalLimit; }
-constexpr bool isVirtual(Reg reg) { return static_cast<int32_t>(reg) >= static_cast<int32_t>(physicalLimit); }
-
-/// A set of physical registers.
-using RegisterMask = uint64_t;
-constexpr RegisterMask maskOf(Reg reg) { return RegisterMask{1} << indexOf(reg); }
-
-template <class Visit>
-void forEachRegister(RegisterMask mask, Visit visit) {
-  for (; mask != 0; mask &= mask - 1) visit(static_cast<Reg>(std::countr_zero(mask)));
-}
 
 using FeatureSet = uint32_t;
 constexpr bool hasAll(FeatureSet features, FeatureSet needed) { return (features & needed) == needed; }
@@ -29,13 +14,7 @@ enum class Bank : uint8_t { Integer, Float };
 inline constexpr unsigned bankCount = 2;
 constexpr Bank bankOf(Type type) { return type.isFloat() ? Bank::Float : Bank::Integer; }
 
-struct RegisterList {
-  Reg members[32];
-  unsigned count;
-
-  const Reg* begin() const { return members; }
-  const Reg* end() const { return members + count; }
-};
+using RegisterList = std::span<const Reg>;
 
 struct RegisterInfo {
   std::string_view name;
@@ -46,11 +25,11 @@ struct RegisterInfo {
 enum class RegisterClassId : uint8_t {};
 
 struct RegisterClass {
-  RegisterList order;
-  RegisterMask mask;
+  RegisterList order;  ///< Of preference.
+  RegisterSet members;
   Bank bank;
   uint8_t bytes;
-  Type types[4];
+  std::span<const Type> types;
 };
 
 /// See `Convention` in tablegen/target.td.
@@ -58,7 +37,10 @@ struct Convention {
   std::string_view name;
   RegisterList arguments[bankCount];
   RegisterList results[bankCount];
-  RegisterMask calleeSaved;
+  RegisterSet callerSaved;  ///< A callee may overwrite all of each.
+  RegisterSet calleeSaved;  ///< A callee preserves each, or at least its lowest bytes.
+  RegisterSet partlySaved;  ///< Those of `calleeSaved` in which the values of some class do not survive a call.
+  std::span<const RegisterSet> savedByClass;
   Reg resultAddress;
   Reg floatArgumentCount;
   Reg tailCallee;
@@ -69,48 +51,92 @@ struct Convention {
   bool popsResultAddress;
   bool isForLocalFunctions;
   uint32_t stackAlignment;
+
+  /// The registers in which a value of a class survives a call.
+  RegisterSet calleeSavedFor(RegisterClassId id) const { return savedByClass[indexOf(id)]; }
 };
 
-/// A target's own opcodes follow these.
-enum class Opcode : uint16_t {
-  Copy,  ///< Register 0 gets the lowest `scale` bytes of register 1. Either may be in memory.
-  /// For unwinding: the frame's address is register 0 plus `displacement`. In an epilogue, `condition` is 1.
-  DefineFrame,
-  SavedAt,   ///< For unwinding: register 0 is saved at the frame's address plus `displacement`.
-  Restored,  ///< For unwinding: register 0 holds the caller's value.
-};
+/// The instructions that every target has. Their records are in tablegen/target.td, and a target's own follow them.
+enum class Opcode : uint16_t { Copy, Label, DefineCfa, AdjustCfa, SavedAt, Restored };
 
-enum class Effect : uint16_t {
+enum class Effect : uint32_t {
   None = 0,
-  Commutes = 1 << 0,  ///< Registers 1 and 2 may be exchanged, if any condition is inverted.
+  Commutes = 1 << 0,  ///< Its first two inputs may be exchanged, if any condition is inverted.
   SetsFlags = 1 << 1,
   UsesFlags = 1 << 2,
   Rematerializable = 1 << 3,  ///< It depends on nothing but its registers, and harms no flags.
-  Calls = 1 << 4,  ///< It uses the registers in `immediate`, and clobbers as convention number `condition` says.
+  Calls = 1 << 4,             ///< It has `CallOperands`.
   EndsBlock = 1 << 5,
-  LeavesFunction = 1 << 6,   ///< It uses the registers in `immediate`, and an epilogue goes before it.
+  LeavesFunction = 1 << 6,   ///< It has `CallOperands`, and an epilogue goes before it.
   ZeroesUpperHalf = 1 << 7,  ///< Its 32-bit result is also its zero extension.
-  IsPseudo = 1 << 8,
-  TestsResult = 1 << 12,  ///< The flags say whether its result is zero or negative.
-  // The generator derives these from the operands.
-  HasAddress = 1 << 9,
-  Tied = 1 << 10,  ///< Register 1 is overwritten, so it is best register 0.
-  EarlyClobber = 1 << 11,
+  TestsResult = 1 << 8,      ///< The flags say whether its result is zero or negative.
+  DescribesFrame = 1 << 9,   ///< It is call frame information, for unwinders, and takes no bytes.
+  // The generator derives these from the record.
+  IsPseudo = 1 << 10,  ///< Real instructions replace it before the code is emitted.
+  HasAddress = 1 << 11,
+  HasCondition = 1 << 12,
+  Tied = 1 << 13,  ///< Its first input is overwritten, so it is best the result's register.
+  EarlyClobber = 1 << 14,
 };
 IRC_FLAG_OPERATORS(Effect)
 
+/// What an operand is, and so which fields of an `Instruction` hold it.
+enum class OperandKind : uint8_t {
+  Register,         ///< One of `regs`, unless it is fixed.
+  ShiftedRegister,  ///< One of `regs`, and `shift`.
+  Address,          ///< `address()`.
+  Target,           ///< `anchor` and `displacement`: a place in the code or the data, reached without a register.
+  Immediate,        ///< `immediate`.
+  SmallImmediate,   ///< `smallImmediate`.
+  Condition,        ///< `condition`.
+};
+
+enum class OperandRole : uint8_t {
+  Use,
+  TiedUse,  ///< It shares its register with the definition.
+  Definition,
+  EarlyClobber,  ///< A definition that is written before the uses have all been read.
+};
+
+/// How many registers an instruction holds. Each has a *place* among them: first the definition, then the uses.
+inline constexpr unsigned placeCount = 5;
+/// An address has the last two places. Only a register before those can be replaced by a spill slot.
+inline constexpr unsigned foldablePlaceCount = 3;
+
+struct OperandInfo {
+  OperandKind kind;
+  OperandRole role;
+  uint8_t place;  ///< Of a register that is not fixed.
+  uint8_t bits;   ///< Of an immediate.
+  bool isSigned;  ///< Of an immediate.
+  Reg fixed;      ///< The one register that it must be, or `None`.
+
+  bool isDefinition() const { return role == OperandRole::Definition || role == OperandRole::EarlyClobber; }
+  bool hasPlace() const {
+    return (kind == OperandKind::Register || kind == OperandKind::ShiftedRegister) && fixed == Reg::None;
+  }
+};
+
+/// In `InstructionInfo::text`, this begins an operand. Its view follows, and then its number as a digit.
+inline constexpr char operandMark = '\1';
+
 struct InstructionInfo {
-  uint8_t uses;  ///< One bit for each place in `Instruction::regs`.
-  bool defines;  ///< Register 0.
-  Effect effects;
-  Opcode memoryForms[3];  ///< For each register, or `Copy` if it has none.
-  RegisterClassId classes[5];
-  RegisterMask fixedUses;
-  RegisterMask fixedDefinitions;
   const char* name;
   const char* text;
+  std::span<const OperandInfo> operands;  ///< In the order of the record: the outputs, then the inputs.
+  Effect effects;
+  uint8_t accessBytes;                     ///< How much memory it reads or writes at its address.
+  Opcode memoryForms[foldablePlaceCount];  ///< For each place, or `Copy` if it has none.
+
+  // What `operands` say about registers, in the form that the allocator reads fastest.
+  uint8_t uses;  ///< One bit for each place.
+  bool defines;  ///< The register at place 0.
+  RegisterClassId classes[placeCount];
+  RegisterSet fixedUses;
+  RegisterSet fixedDefinitions;  ///< With those that it only clobbers.
 
   bool has(Effect anyOf) const { return irc::has(effects, anyOf); }
+  bool hasMemoryForm(unsigned place) const { return place < foldablePlaceCount && memoryForms[place] != Opcode::Copy; }
 };
 
 struct Description {
@@ -127,10 +153,22 @@ struct Description {
   const InstructionInfo& operator[](Opcode opcode) const { return instructions[indexOf(opcode)]; }
   const RegisterClass& operator[](RegisterClassId id) const { return classes[indexOf(id)]; }
   const RegisterInfo& operator[](Reg reg) const { return registers[indexOf(reg)]; }
+  IdRange<RegisterClassId> classIds() const { return {static_cast<uint32_t>(classes.size())}; }
 
+  /// The first class that has the type.
   RegisterClassId classOf(Type type) const {
-    const auto hasType = [&](const RegisterClass& each) { return std::ranges::count(each.types, type) != 0; };
-    return static_cast<RegisterClassId>(std::ranges::find_if(classes, hasType) - classes.begin());
+    for (const RegisterClassId id : classIds())
+      for (const Type each : (*this)[id].types)
+        if (each == type) return id;
+    IRC_ASSERT(!"lowering leaves only types that have a class");
+    return {};
+  }
+  /// How many of a register's lowest bytes a callee must preserve.
+  unsigned savedBytesOf(Reg reg, const Convention& convention) const {
+    unsigned bytes = 0;
+    for (const RegisterClassId id : classIds())
+      if (convention.calleeSavedFor(id).contains(reg)) bytes = std::max<unsigned>(bytes, (*this)[id].bytes);
+    return bytes;
   }
   /// Null if there is none.
   const Convention* conventionNamed(std::string_view name) const {

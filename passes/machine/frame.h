@@ -1,19 +1,12 @@
-// From allocated code to final code.
+// Frame layout, and the insertion of the prologue and the epilogues.
 #pragma once
 
 #include "passes/machine/target.h"
 
 namespace irc {
 
-/// Turns copies into moves, loads and stores, folds spill slots into memory operands, and makes ties true.
-/// Spill slots that are never live together share their memory if `sharesSlots` is set.
-void realizeAllocation(MachineFunction& function, const Target& target, bool sharesSlots, Scratch& scratch);
-
-/// Lays out the frame and adds the prologue and the epilogues. With `wrapsTightly`, paths that need no frame get none.
-void buildFrame(MachineFunction& function, const Target& target, bool wrapsTightly);
-
-/// Completes the layout, bypasses empty blocks, and adds the jumps that do not fall through. It also makes the
-/// description of the frame right at the start of each block.
-void placeJumps(MachineFunction& function, const Target& target);
+/// Lays out the frame, turns addresses in it into offsets from the stack or frame pointer, and adds the prologue and
+/// the epilogues. Needs physical registers. With `shrinkWraps`, paths that need no frame get none.
+void buildFrame(MachineFunction& function, const Target& target, bool shrinkWraps);
 
 }  // namespace irc

@@ -1,11 +1,22 @@
-// The final order of blocks, and the jumps between them.
+#include "passes/machine/jumps.h"
+
 #include <utility>
 
 #include "ir/analysis/cfg.h"
-#include "passes/machine/frame.h"
 
 namespace irc {
 namespace {
+
+/// An edge is worth falling through, at the price of a jump on the other one, only if it is clearly the likelier.
+constexpr float likelyProbability = 0.6F;
+/// Tail duplication copies a return of up to this many instructions, which are hardly longer than the jump.
+constexpr size_t largestDuplicatedReturn = 4;
+/// A computed jump may be longer: the dispatch of an interpreter fetches, decodes and indexes a table.
+constexpr size_t largestDuplicatedDispatch = 8;
+/// Padding runs whenever a loop is fallen into. So a header is aligned only if it runs more than this often for each
+/// call of the function, and this share of that comes by back edges.
+constexpr float leastAlignedFrequency = 2;
+constexpr float leastBackEdgeShare = 0.7F;
 
 /// Makes edges skip blocks that only jump on.
 void bypassEmptyBlocks(MachineFunction& function) {
@@ -26,60 +37,89 @@ void bypassEmptyBlocks(MachineFunction& function) {
       if (function[successor].address == SymbolId::None) successor = destinationOf(successor);
 }
 
-/// A block that was added since trace scheduling goes after its predecessor if it is that block's likely successor or
-/// lies on its fall-through edge; else before its successor, if nothing falls into that; else after the other warm
-/// code.
-void completeLayout(MachineFunction& function, const IdSet<BlockId>& reachable) {
-  IdSet<BlockId> placed(function.blocks.size());
-  std::vector<BlockId> scheduled;
-  scheduled.reserve(function.layout.size());
-  for (const BlockId block : function.layout)
-    if (reachable.contains(block) && placed.insert(block)) scheduled.push_back(block);
+/// Finds places for the blocks that were added since trace scheduling, and drops those that cannot be reached.
+class LayoutCompleter {
+ public:
+  explicit LayoutCompleter(MachineFunction& function)
+      : function_(function), reachable_(function.blocks.size()), placed_(function.blocks.size()) {}
 
-  function.layout.clear();
-  for (size_t i = 0; i < scheduled.size(); ++i) {
-    const BlockId next = i + 1 < scheduled.size() ? scheduled[i + 1] : BlockId::None;
-    const MachineBlock& block = function[function.layout.emplace_back(scheduled[i])];
-    for (size_t edge = 0; edge < block.successors.size(); ++edge) {
-      const MachineBlock& added = function[block.successors[edge]];
-      const bool fallsThrough = added.successors.size() == 1 && added.successors[0] == next;
-      const bool isLikely = block.successors.size() <= 2 &&
-                            (block.probabilities[edge] > 0.6F || std::ranges::count(block.successors, next) == 0);
-      if ((!fallsThrough && !isLikely) || !placed.insert(block.successors[edge])) continue;
-      function.layout.push_back(block.successors[edge]);
-      break;
+  void run() {
+    const std::vector<BlockId> order = reversePostorder(function_);
+    for (const BlockId block : order) reachable_.insert(block);
+    std::erase_if(function_.layout, [&](BlockId block) { return !reachable_.contains(block); });
+    if (function_.layout.size() == order.size()) return;
+    for (const BlockId block : function_.layout) placed_.insert(block);
+    placeAfterPredecessors();
+    placeBeforeSuccessors();
+    placeRemaining();
+    IRC_ASSERT(function_.layout.size() == order.size() && function_.layout[0] == entryBlock);
+  }
+
+ private:
+  bool isUnplaced(BlockId block) const { return reachable_.contains(block) && !placed_.contains(block); }
+  void place(BlockId block) {
+    placed_.insert(block);
+    function_.layout.push_back(block);
+  }
+
+  /// A block follows its predecessor if it lies on that block's fall-through edge, or is its likely successor.
+  void placeAfterPredecessors() {
+    const std::vector<BlockId> scheduled = std::exchange(function_.layout, {});
+    for (size_t i = 0; i < scheduled.size(); ++i) {
+      place(scheduled[i]);
+      const BlockId next = i + 1 < scheduled.size() ? scheduled[i + 1] : BlockId::None;
+      const MachineBlock& block = function_[scheduled[i]];
+      for (size_t edge = 0; edge < block.successors.size(); ++edge) {
+        if (placed_.contains(block.successors[edge])) continue;
+        const MachineBlock& added = function_[block.successors[edge]];
+        const bool fallsThrough = added.successors.size() == 1 && added.successors[0] == next;
+        const bool isLikely = block.successors.size() <= 2 && (block.probabilities[edge] > likelyProbability ||
+                                                               std::ranges::count(block.successors, next) == 0);
+        if (!fallsThrough && !isLikely) continue;
+        place(block.successors[edge]);
+        break;
+      }
     }
   }
 
-  IdVector<BlockId, BlockId> entrances(function.blocks.size(), BlockId::None);
-  for (const BlockId block : function.blocks.ids())
-    if (reachable.contains(block) && !placed.contains(block) && function[block].successors.size() == 1)
-      entrances[function[block].successors[0]] = block;
-  scheduled = std::exchange(function.layout, {});
-  for (const BlockId block : scheduled) {
-    const bool isFallenInto =
-        block == entryBlock || std::ranges::count(function[function.layout.back()].successors, block) != 0;
-    if (!isFallenInto && entrances[block] != BlockId::None && placed.insert(entrances[block]))
-      function.layout.push_back(entrances[block]);
-    function.layout.push_back(block);
+  /// A block goes before its only successor, if nothing falls into that.
+  void placeBeforeSuccessors() {
+    IdVector<BlockId, BlockId> entrances(function_.blocks.size(), BlockId::None);
+    for (const BlockId block : function_.blocks.ids())
+      if (isUnplaced(block) && function_[block].successors.size() == 1)
+        entrances[function_[block].successors[0]] = block;
+    for (const BlockId block : std::exchange(function_.layout, {})) {
+      const bool isFallenInto =
+          block == entryBlock || std::ranges::count(function_[function_.layout.back()].successors, block) != 0;
+      if (!isFallenInto && entrances[block] != BlockId::None) place(entrances[block]);
+      place(block);
+    }
   }
 
-  std::vector<BlockId> warm;
-  for (const BlockId block : function.blocks.ids())
-    if (reachable.contains(block) && !placed.contains(block))
-      (function[block].isCold ? function.layout : warm).push_back(block);
-  const auto firstCold = std::ranges::find_if(function.layout, [&](BlockId block) { return function[block].isCold; });
-  function.layout.insert(firstCold, warm.begin(), warm.end());
-}
+  /// A warm block goes after the other warm code, and a cold one at the end.
+  void placeRemaining() {
+    std::vector<BlockId>& layout = function_.layout;
+    std::vector<BlockId> warm;
+    for (const BlockId block : function_.blocks.ids())
+      if (isUnplaced(block)) (function_[block].isCold ? layout : warm).push_back(block);
+    const auto firstCold = std::ranges::find_if(layout, [&](BlockId block) { return function_[block].isCold; });
+    layout.insert(firstCold, warm.begin(), warm.end());
+  }
 
-/// Jumping to a return or to a computed jump is no better than repeating it. With a computed jump of its own, each
-/// case of an interpreter gets its own branch prediction.
-bool isWorthRepeating(const MachineFunction& function, const MachineBlock& from, const MachineBlock& to) {
+  MachineFunction& function_;
+  IdSet<BlockId> reachable_;
+  IdSet<BlockId> placed_;
+};
+
+/// Tail duplication: jumping to a return or to a computed jump is no better than repeating it. With a computed jump of
+/// its own, each case of an interpreter gets its own branch prediction.
+bool isWorthDuplicating(const MachineFunction& function, const MachineBlock& from, const MachineBlock& to) {
   if (to.code.empty() || from.isCold) return false;
   const InstructionInfo& last = function.infoOf(to.code.back());
-  const bool isComputed =
+  const bool isComputedJump =
       last.has(Effect::EndsBlock) && !to.successors.empty() && function[to.successors[0]].address != SymbolId::None;
-  return isComputed ? to.code.size() <= 8 : last.has(Effect::LeavesFunction) && to.code.size() <= 4;
+  if (isComputedJump) return to.code.size() <= largestDuplicatedDispatch;
+  return last.has(Effect::LeavesFunction) && to.code.size() <= largestDuplicatedReturn;
 }
 
 void addJumps(MachineFunction& function, const Target& target, BlockId id, BlockId next) {
@@ -89,6 +129,7 @@ void addJumps(MachineFunction& function, const Target& target, BlockId id, Block
 
   BlockId otherwise = block.successors.back();
   if (hasTerminator) {
+    IRC_ASSERT(block.successors.size() <= 2 && function.infoOf(block.code.back()).has(Effect::HasCondition));
     BlockId taken = block.successors[0];
     if (taken == next || (otherwise != next && block.probabilities[0] < block.probabilities[1])) {
       target.invertCondition(block.code.back());
@@ -98,65 +139,56 @@ void addJumps(MachineFunction& function, const Target& target, BlockId id, Block
     if (taken == otherwise) block.code.pop_back();
   }
   if (otherwise == next) return;
-  if (!hasTerminator && isWorthRepeating(function, block, function[otherwise]))
+  if (!hasTerminator && isWorthDuplicating(function, block, function[otherwise]))
     block.code.insert(block.code.end(), function[otherwise].code.begin(), function[otherwise].code.end());
   else
     block.code.push_back(target.jump(otherwise));
 }
 
-/// The start of a hot loop is aligned if jumps to it outweigh falling into it.
 void alignLoops(MachineFunction& function) {
-  IdVector<BlockId, float> jumpedBackTo(function.blocks.size(), -1);
+  // An edge leads back if its target has been passed in the layout.
+  constexpr float notPassed = -1;
+  IdVector<BlockId, float> backEdgeFrequencies(function.blocks.size(), notPassed);
   for (const BlockId id : function.layout) {
     const MachineBlock& block = function[id];
-    jumpedBackTo[id] = 0;
+    backEdgeFrequencies[id] = 0;
     for (size_t i = 0; i < block.successors.size(); ++i)
-      if (jumpedBackTo[block.successors[i]] >= 0)
-        jumpedBackTo[block.successors[i]] += block.frequency * block.probabilities[i];
+      if (float& frequency = backEdgeFrequencies[block.successors[i]]; frequency != notPassed)
+        frequency += block.frequency * block.probabilities[i];
   }
   for (const BlockId id : function.layout) {
     MachineBlock& block = function[id];
-    block.isAligned =
-        block.loopDepth > 0 && !block.isCold && block.frequency > 2 && jumpedBackTo[id] > 0.7F * block.frequency;
+    block.isAligned = block.loopDepth > 0 && !block.isCold && block.frequency > leastAlignedFrequency &&
+                      backEdgeFrequencies[id] > leastBackEdgeShare * block.frequency;
   }
 }
 
-/// Unwinding reads the code from top to bottom, so a block that follows an epilogue must say that it has a frame.
-void describeFrames(MachineFunction& function) {
-  const auto isDescription = [](const Instruction& each) {
-    return each.opcode == Opcode::DefineFrame || each.opcode == Opcode::SavedAt;
-  };
-  Code saves;
-  Instruction framed;
-  for (const MachineBlock& block : function.blocks) {
-    if (block.hasFrame || framed.opcode == Opcode::DefineFrame) continue;
-    for (const Instruction& instruction : block.code) {
-      if (instruction.opcode == Opcode::SavedAt)
-        saves.push_back(instruction);
-      else if (isDescription(instruction) && instruction.condition == 0)
-        framed = instruction;
-    }
-  }
-  if (framed.opcode != Opcode::DefineFrame) return;
+/// An unwinder reads call frame information in the order of the layout, not of execution. So a block that follows an
+/// epilogue must say again that it has a frame, and one without a frame that follows one with a frame must say so too.
+void repairCallFrameInformation(MachineFunction& function) {
+  if (function.frameDescription.empty()) return;
+  const std::span<const Instruction> saves(function.frameDescription.begin(), function.frameDescription.end() - 1);
+  const Instruction& cfaWithFrame = function.frameDescription.back();
+  const Instruction cfaOnEntry = defineCfa(function.target.stackPointer, function.target.returnAddressBytes);
 
-  Instruction frameless{.opcode = Opcode::DefineFrame,
-                        .displacement = static_cast<int32_t>(function.target.returnAddressBytes)};
-  frameless.regs[0] = function.target.stackPointer;
-  Instruction current = frameless;
-  bool isSaved = false;
+  // What the unwinder believes so far.
+  Instruction cfa = cfaOnEntry;
+  bool areSaved = false;
+  Code corrections;
   for (const BlockId id : function.layout) {
     MachineBlock& block = function[id];
-    const Instruction& wanted = block.hasFrame ? framed : frameless;
-    Code corrections = isSaved == block.hasFrame ? Code() : saves;
-    if (!block.hasFrame)
-      for (Instruction& save : corrections) save.opcode = Opcode::Restored;
-    if (current.regs[0] != wanted.regs[0] || current.displacement != wanted.displacement) corrections.push_back(wanted);
-    block.code.insert(block.code.begin(), corrections.begin(), corrections.end());
-    isSaved = block.hasFrame;
+    corrections.clear();
+    if (areSaved != block.hasFrame)
+      for (const Instruction& save : saves) corrections.push_back(block.hasFrame ? save : restored(save.regs[0]));
+    const Instruction& wanted = block.hasFrame ? cfaWithFrame : cfaOnEntry;
+    if (cfa.regs[0] != wanted.regs[0] || cfa.immediate != wanted.immediate) corrections.push_back(wanted);
+    if (!corrections.empty()) block.code.insert(block.code.begin(), corrections.begin(), corrections.end());
+
+    areSaved = block.hasFrame;
     for (const Instruction& instruction : block.code) {
-      if (instruction.opcode == Opcode::DefineFrame) current = instruction;
-      if (instruction.opcode == Opcode::SavedAt) isSaved = true;
-      if (instruction.opcode == Opcode::Restored) isSaved = false;
+      if (instruction.opcode == Opcode::DefineCfa) cfa = instruction;
+      if (instruction.opcode == Opcode::SavedAt) areSaved = true;
+      if (instruction.opcode == Opcode::Restored) areSaved = false;
     }
   }
 }
@@ -165,16 +197,15 @@ void describeFrames(MachineFunction& function) {
 
 void placeJumps(MachineFunction& function, const Target& target) {
   bypassEmptyBlocks(function);
-  IdSet<BlockId> reachable(function.blocks.size());
-  for (const BlockId block : reversePostorder(function)) reachable.insert(block);
-  completeLayout(function, reachable);
+  LayoutCompleter(function).run();
   for (MachineFunction::JumpTable& table : function.jumpTables)
     for (uint32_t& entry : table.targets) entry = indexOf(function[table.block].successors[entry]);
-  for (size_t i = 0; i < function.layout.size(); ++i)
-    addJumps(function, target, function.layout[i],
-             i + 1 < function.layout.size() ? function.layout[i + 1] : BlockId::None);
+  for (size_t i = 0; i < function.layout.size(); ++i) {
+    const BlockId next = i + 1 < function.layout.size() ? function.layout[i + 1] : BlockId::None;
+    addJumps(function, target, function.layout[i], next);
+  }
   alignLoops(function);
-  describeFrames(function);
+  repairCallFrameInformation(function);
 }
 
 }  // namespace irc

@@ -66,9 +66,15 @@ class Selector {
   const Node& at(NodeId id) const { return (*function_)[id]; }
   const Symbol& symbolOf(const Node& name) const { return unit_->symbols[name.symbol()]; }
   Instruction& append(Opcode opcode) {
-    return code_.emplace_back(Instruction{.opcode = opcode, .position = position_});
+    Instruction& instruction = code_.emplace_back();
+    instruction.opcode = opcode;
+    instruction.position = position_;
+    return instruction;
   }
-  void append(Instruction instruction) { code_.emplace_back(instruction).position = position_; }
+  Instruction& append(const Instruction& instruction) {
+    code_.emplace_back(instruction).position = position_;
+    return code_.back();
+  }
   Reg newRegister(RegisterClassId registerClass) { return machine_->addRegister(registerClass); }
   /// Returns `to`.
   Reg copy(Reg to, Reg from);
@@ -89,6 +95,8 @@ class Selector {
     machine_->hasDynamicFrame = true;
     return {.anchor = {Anchor::DynamicArea}};
   }
+  /// Of a conditional branch. It stands for the block's first successor until jumps are placed.
+  static Address branchTarget() { return {.anchor = {Anchor::Block}}; }
   Address constantAddress(int64_t bits);
   Address jumpTableAddress(NodeId switchNode);
 
@@ -104,17 +112,30 @@ class Selector {
     Reg reg = Reg::None;
     uint32_t offset = 0;
   };
+  struct Argument {
+    NodeId tree;
+    Place place;
+    Reg value = Reg::None;  ///< Once it has been computed.
+  };
 
   void beginTile(NodeId root, const char* nonterminal, uint32_t cost);
   void endTile() noexcept;
   void describeBlocks();
   void selectBlock(const Block& block);
   Reg registerOf(TempId temp);
+  bool redirectLastResult(Reg value, Reg temp);
+
+  // These are in call_lowering.cpp.
   const Convention& conventionNamed(NameId name) const;
   Place placeArgument(const Convention& convention, ArgumentCursor& cursor, Type type, Transfer transfer) const;
   Reg selectExtended(NodeId tree) { return selectValue(extended(tree)); }
   void receiveParameters();
   void selectCall(NodeId call);
+  bool evaluateArgument(Argument& argument, Transfer transfer, const Convention& convention, bool isTail);
+  void storeArgument(const Argument& argument, Anchor::Kind area);
+  RegisterSet passArguments(std::span<const Argument> arguments);
+  void reserveStackArguments(uint32_t bytes, bool isTail);
+  CallId addCallOperands(const Node& call, const Convention& convention, RegisterSet arguments);
   void receiveResults(const Node& call, const Convention& convention, bool isHelper);
   void copyAggregate(Address to, Reg from, uint32_t bytes);
   void selectReturn(NodeId statement);

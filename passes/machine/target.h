@@ -16,7 +16,8 @@ enum class Destination : uint8_t {
 
 /// From high addresses to low: the return address, saved registers, slots, outgoing arguments.
 struct Frame {
-  RegisterMask saved = 0;
+  const Convention* convention = nullptr;  ///< It says how much of each saved register must be kept.
+  RegisterSet saved;
   uint32_t savedBytes = 0;  ///< With the return address.
   uint32_t size = 0;        ///< From the caller's stack pointer down to this function's.
   bool hasFramePointer = false;
@@ -31,13 +32,18 @@ class Target : public TargetTraits {
   const FeatureSet features;
   const Destination destination;
 
-  unsigned registerCount(Type type) const final { return description[description.classOf(type)].order.count; }
+  unsigned registerCount(Type type) const final { return description[description.classOf(type)].order.size(); }
   std::optional<RegisterBudget> budgetOf(std::string_view name) const final {
     const Convention* convention = description.conventionNamed(name);
     if (!convention) return std::nullopt;
-    return {{convention->arguments[0].count, convention->arguments[1].count, convention->results[0].count,
-             convention->results[1].count, convention->keepsOrder, convention->resultAddress != Reg::None,
-             convention->pushesFloatResult}};
+    const auto count = [](const RegisterList* lists, Bank bank) -> unsigned { return lists[indexOf(bank)].size(); };
+    return RegisterBudget{.integerArguments = count(convention->arguments, Bank::Integer),
+                          .floatArguments = count(convention->arguments, Bank::Float),
+                          .integerResults = count(convention->results, Bank::Integer),
+                          .floatResults = count(convention->results, Bank::Float),
+                          .keepsOrder = convention->keepsOrder,
+                          .hasResultAddressRegister = convention->resultAddress != Reg::None,
+                          .pushesFloatResult = convention->pushesFloatResult};
   }
   std::string_view localConvention() const final {
     const auto found = std::ranges::find_if(description.conventions, &Convention::isForLocalFunctions);
@@ -66,24 +72,29 @@ class Target : public TargetTraits {
   /// Makes a conditional branch or move happen exactly when it did not.
   virtual void invertCondition(Instruction& instruction) const = 0;
   void commute(Instruction& instruction) const {
+    IRC_ASSERT(description[instruction.opcode].has(Effect::Commutes));
     std::swap(instruction.regs[1], instruction.regs[2]);
-    if (description[instruction.opcode].has(Effect::UsesFlags)) invertCondition(instruction);
+    if (description[instruction.opcode].has(Effect::HasCondition)) invertCondition(instruction);
   }
 
   /// The bytes that saving these registers takes.
-  virtual uint32_t savedBytes(RegisterMask saved) const = 0;
+  virtual uint32_t savedBytes(RegisterSet saved) const = 0;
   /// How far the frame pointer lies below the caller's stack pointer.
   virtual uint32_t framePointerOffset() const = 0;
   /// How many bytes below the stack pointer a function that makes no call may use.
   virtual uint32_t redZoneBytes() const = 0;
-  /// Appends the code, with the pseudo-instructions that describe it for unwinding. Up to `largestSimpleFrame`, a
-  /// prologue changes no register but the stack pointer, the frame pointer and the flags.
+  /// Appends the code, with its call frame information. Up to `largestSimpleFrame`, a prologue changes no register
+  /// but the stack pointer, the frame pointer and the flags.
   virtual void prologue(const Frame& frame, Code& code) const = 0;
   virtual void epilogue(const Frame& frame, Code& code) const = 0;
+  /// One page. A larger frame could leap over the guard page, so a loop probes it.
   static constexpr uint32_t largestSimpleFrame = 4096;
 
-  /// Improves a block of final code, and mends the offsets in the frame that its instructions cannot hold.
+  /// Improves a block of final code, mends the offsets in the frame that its instructions cannot hold, and replaces
+  /// the pseudo-instructions whose records give no expansion.
   virtual void peephole(const MachineFunction& function, Code& code) const = 0;
+  /// Appends the expansion in a pseudo-instruction's record, by the function that irc-tblgen generates.
+  virtual void expand(const Instruction& pseudo, MachineFunction& function, Code& code) const = 0;
   /// Once jumps are placed, lengthens those that cannot reach, unless the assembler or the encoder does.
   virtual void relaxBranches(MachineFunction& /*function*/) const {}
 };

@@ -1,7 +1,6 @@
 // What the parts of the AArch64 target share.
 #pragma once
 
-#include "ir/bits.h"
 #include "targets/backend.h"
 
 namespace irc::aarch64 {
@@ -10,40 +9,35 @@ namespace irc::aarch64 {
 
 /// In the order of their encodings. Changing the lowest bit inverts one.
 // clang-format off
-enum Condition : uint8_t {
+enum Condition : ConditionCode {
   Equal, NotEqual, HigherOrSame, Lower, Minus, Plus, Overflow, NoOverflow,
   Higher, LowerOrSame, GreaterOrEqual, Less, Greater, LessOrEqual,
 };
 // clang-format on
 
-/// What stands in the `scale` of an address. No address has both an index and an offset, so with an index the
-/// `displacement` is the count of the shift. The last three are for addresses without one.
-enum Modifier : uint8_t {
-  Lsl = 1,
-  Lsr,
-  Asr,
-  Ror,
-  Uxtb,
-  Uxth,
-  Uxtw,
-  Sxtb,
-  Sxth,
-  Sxtw,
-  Volatile,
-  StepsBefore,
-  StepsAfter
-};
+constexpr ConditionCode inverted(ConditionCode condition) { return condition ^ 1; }
 
-/// Twelve bits, which may be shifted by twelve.
-constexpr bool isArithmeticImmediate(uint64_t value) { return fitsUnsigned(value, 12) || (value & ~0xFFF000ULL) == 0; }
-/// A rotated run of ones, repeated to fill a register of 64 bits, or else one of 32.
-bool isLogicalImmediate(uint64_t value, unsigned bits);
-/// Whether one MOV gives a value.
-bool isMoveImmediate(uint64_t value, unsigned bits);
-/// Nine bits with a sign, or twelve that are scaled by the size of the access.
-constexpr bool isOffset(int64_t offset, int64_t bytes) {
-  return fitsSigned(offset, 9) || (offset % bytes == 0 && fitsUnsigned(offset / bytes, 12));
+using enum ShiftKind;
+
+// The actions that make shifted registers and addresses. An address has an index or an offset, but never both.
+inline ShiftedRegister modified(Reg reg, ShiftKind kind, int64_t amount) {
+  return {reg, {kind, static_cast<uint8_t>(amount)}};
 }
+inline ShiftedRegister shiftedBy(ShiftedRegister operand, int64_t amount) {
+  IRC_ASSERT(operand.shift.amount == 0);
+  return modified(operand.reg, operand.shift.kind, amount);
+}
+inline Address based(Reg base) { return {base}; }
+inline Address displaced(const Address& address, int64_t offset) { return address + offset; }
+inline Address indexed(Reg base, ShiftedRegister index) { return {base, index.reg, index.shift}; }
+/// Of a target, given the page that ADRP found for it.
+inline Address inPage(Reg page, Address target) {
+  target.base = page;
+  return target;
+}
+
+/// Whether it loads or stores one register, which with the address is all its operands.
+inline bool isSingleAccess(const InstructionInfo& info) { return info.accessBytes != 0 && info.operands.size() == 2; }
 
 /// How many bytes a variadic function takes to save one argument register.
 constexpr int savedBytesOf(Bank bank) { return bank == Bank::Float ? 16 : 8; }
@@ -53,10 +47,9 @@ std::unique_ptr<Backend> makeBackend(std::string_view march, Destination destina
 
 bool hasTile(Op op, Type type, FeatureSet features);
 void tile(const Target& target, Function& function, MachineFunction& machine, const PassContext& context);
-/// Makes pairs of neighbouring loads or stores, and lets them step their base.
-void joinAccesses(Code& code);
-/// Rewrites the instructions whose constant or offset does not fit.
-void fitImmediates(Code& code);
+/// Makes pairs of neighbouring loads or stores, and pre- or post-indexed ones of those whose base is then stepped.
+void optimizeLoadsAndStores(Code& code);
+/// Makes each conditional branch that may not reach its block into the opposite one over a B.
 void relaxBranches(MachineFunction& function);
 void print(std::string& text, const Instruction& instruction, SymbolId function, const AssemblyNames& names);
 

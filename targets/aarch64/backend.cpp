@@ -1,16 +1,30 @@
 // What a table cannot say about AArch64: the classes of aggregates, variadic lists, and frames.
 #include "passes/lower/rewriter.h"
 #include "targets/aarch64/aarch64.h"
+#include "targets/aarch64/immediates.h"
 
 namespace irc::aarch64 {
 namespace {
 
+#include "aarch64/expansions.inc"
 #include "aarch64/tables.inc"
 
-constexpr Description tables{registers, classes, conventions, instructions, I64, SP, X29, 0, 30};
+constexpr Description tables{.registers = registers,
+                             .classes = classes,
+                             .conventions = conventions,
+                             .instructions = instructions,
+                             .word = I64,
+                             .stackPointer = SP,
+                             .framePointer = X29,
+                             .returnAddressBytes = 0,
+                             .returnAddressDwarfNumber = 30};
 
+/// What the prologue stores of each saved register, which for a vector register is its lower half.
+constexpr int savedRegisterBytes = 8;
 /// A frame pointer points at itself and the return address, so x29 is never saved without x30.
-RegisterMask withFrameRecord(RegisterMask saved) { return (saved & maskOf(X29)) != 0 ? saved | maskOf(X30) : saved; }
+constexpr RegisterSet frameRecord{X29, X30};
+constexpr int frameRecordBytes = 2 * savedRegisterBytes;
+constexpr int stackAlignment = 16;
 
 class AArch64Backend final : public Backend {
  public:
@@ -26,7 +40,11 @@ class AArch64Backend final : public Backend {
       return !isArithmeticImmediate(bits) && !isArithmeticImmediate(-bits);
     if (user == Op::And || user == Op::Or || user == Op::Xor) return !isLogicalImmediate(bits, type.bits());
     if (user == Op::Mul) return !std::has_single_bit(bits - 1);
-    return user == Op::Store ? value != 0 : user == Op::Select ? bits + 1 > 2 : !fitsSigned(value, 17);
+    // The zero register gives 0, and a selection can increment or invert it.
+    if (user == Op::Store) return value != 0;
+    if (user == Op::Select) return value < -1 || value > 1;
+    // One MOV gives 16 bits, or their complement.
+    return !fitsSigned(value, 17);
   }
   Quirks quirks() const override {
     return {.divisionByZeroIsSilent = true, .floatToIntegerSaturates = true, .blockMoveBytes = 16};
@@ -77,64 +95,87 @@ class AArch64Backend final : public Backend {
   }
 
   Instruction move(Bank bank, unsigned bytes, Reg to, Reg from) const override {
-    return make(bank == Bank::Float ? (bytes == 16 ? MOVQ : FMOVD) : bytes == 8 ? MOV64r : MOV32r, {to, from});
+    if (bank == Bank::Float) return make(bytes == 16 ? MOVQ : FMOVD, {to, from});
+    return make(bytes == 8 ? MOV64r : MOV32r, {to, from});
   }
   Instruction load(Bank bank, unsigned bytes, Reg to, const Address& from) const override {
     constexpr Opcode opcodes[][5] = {{LDRB, LDRH, LDRW, LDRX}, {{}, {}, LDRS, LDRD, LDRQ}};
-    return make(opcodes[indexOf(bank)][std::countr_zero(bytes)], to, from);
+    const Opcode opcode = opcodes[indexOf(bank)][std::countr_zero(bytes)];
+    IRC_ASSERT(tables[opcode].accessBytes == bytes);
+    return make(opcode, to, from);
   }
   Instruction store(Bank bank, unsigned bytes, const Address& to, Reg from) const override {
     constexpr Opcode opcodes[][5] = {{STRB, STRH, STRW, STRX}, {{}, {}, STRS, STRD, STRQ}};
-    return make(opcodes[indexOf(bank)][std::countr_zero(bytes)], from, to);
+    const Opcode opcode = opcodes[indexOf(bank)][std::countr_zero(bytes)];
+    IRC_ASSERT(tables[opcode].accessBytes == bytes);
+    return make(opcode, from, to);
   }
   Instruction jump(BlockId to) const override { return {.opcode = B, .anchor = {Anchor::Block, indexOf(to)}}; }
-  void invertCondition(Instruction& instruction) const override { instruction.condition ^= 1; }
-
-  uint32_t savedBytes(RegisterMask saved) const override {
-    return alignUp(8 * std::popcount(withFrameRecord(saved)), 16);
+  void invertCondition(Instruction& instruction) const override {
+    instruction.condition = inverted(instruction.condition);
   }
-  uint32_t framePointerOffset() const override { return 16; }
+
+  uint32_t savedBytes(RegisterSet saved) const override {
+    if (saved.contains(X29)) saved |= frameRecord;
+    return alignUp(savedRegisterBytes * saved.size(), stackAlignment);
+  }
+  uint32_t framePointerOffset() const override { return frameRecordBytes; }
   uint32_t redZoneBytes() const override { return 0; }
 
   void prologue(const Frame& frame, Code& code) const override {
     const int64_t saved = frame.savedBytes;
-    Code steps;
-    for (const Instruction& save : transfers(frame, false, steps)) {
-      code.push_back(save);
-      if (save.scale == StepsBefore) code.push_back(describeFrame(Opcode::DefineFrame, SP, saved));
+    if (saved != 0) {
+      const SaveSlots slots = saveSlotsOf(frame);
+      const Code stores = transfers(frame, slots, Direction::Save);
+      code.insert(code.end(), {stores.front(), defineCfa(SP, saved)});
+      code.insert(code.end(), stores.begin() + 1, stores.end());
+      for (const SaveSlot& slot : slots) code.push_back(savedAt(slot.reg, slot.offset - saved));
     }
-    code.insert(code.end(), steps.begin(), steps.end());
-    if (frame.hasFramePointer)
-      code.insert(code.end(),
-                  {make(ADDRESS, X29, Address{SP} + (saved - 16)), describeFrame(Opcode::DefineFrame, X29, 16)});
+    if (frame.hasFramePointer) {
+      code.push_back(make(ADDRESS, X29, based(SP) + (saved - frameRecordBytes)));
+      code.push_back(defineCfa(X29, frameRecordBytes));
+    }
     if (frame.size == saved) return;
-    const Reg bottom = frame.size <= largestSimpleFrame ? SP : X16;
-    code.push_back(make(ADDRESS, bottom, Address{SP} + (saved - frame.size)));
-    if (bottom != SP && !frame.hasFramePointer) code.push_back(describeFrame(Opcode::DefineFrame, X16, frame.size));
-    if (bottom != SP) code.push_back(make(LOWERSP, {X16}));
-    if (!frame.hasFramePointer) code.push_back(describeFrame(Opcode::DefineFrame, SP, frame.size));
+
+    const auto defineCfaFrom = [&](Reg base) {
+      if (!frame.hasFramePointer) code.push_back(defineCfa(base, frame.size));
+    };
+    const Address bottom = based(SP) + (saved - frame.size);
+    if (frame.size <= largestSimpleFrame) {
+      code.push_back(make(ADDRESS, SP, bottom));
+    } else {
+      code.push_back(make(ADDRESS, X16, bottom));
+      defineCfaFrom(X16);
+      code.push_back(make(LOWERSP, {X16}));
+    }
+    defineCfaFrom(SP);
   }
 
   void epilogue(const Frame& frame, Code& code) const override {
     const int64_t saved = frame.savedBytes;
     if (frame.hasFramePointer || frame.size != saved) {
-      const Address top = frame.hasFramePointer ? Address{X29} + (16 - saved) : Address{SP} + (frame.size - saved);
+      const Address saveArea =
+          frame.hasFramePointer ? based(X29) + (frameRecordBytes - saved) : based(SP) + (frame.size - saved);
       // The stack pointer moves in one step, as the unwinder expects.
-      const bool isNear = isArithmeticImmediate(std::abs(top.displacement));
-      code.push_back(make(ADDRESS, isNear ? SP : X16, top));
+      const bool isNear = isArithmeticImmediate(std::abs(saveArea.displacement));
+      code.push_back(make(ADDRESS, isNear ? SP : X16, saveArea));
       if (!isNear) code.push_back(make(WRITESP, {X16}));
-      code.push_back(describeFrame(Opcode::DefineFrame, SP, saved, true));
+      code.push_back(defineCfa(SP, saved));
     }
     if (saved == 0) return;
-    Code steps = {describeFrame(Opcode::DefineFrame, SP, 0, true)};
-    const Code loads = transfers(frame, true, steps);
+    const SaveSlots slots = saveSlotsOf(frame);
+    const Code loads = transfers(frame, slots, Direction::Restore);
     code.insert(code.end(), loads.rbegin(), loads.rend());
-    code.insert(code.end(), steps.begin(), steps.end());
+    code.push_back(defineCfa(SP, 0));
+    for (const SaveSlot& slot : slots) code.push_back(restored(slot.reg));
   }
 
   void peephole(const MachineFunction&, Code& code) const override {
-    joinAccesses(code);
-    fitImmediates(code);
+    optimizeLoadsAndStores(code);
+    legalizeImmediates(code);
+  }
+  void expand(const Instruction& pseudo, MachineFunction& function, Code& code) const override {
+    appendExpansion(pseudo, function, code);
   }
   void relaxBranches(MachineFunction& function) const override { aarch64::relaxBranches(function); }
 
@@ -142,30 +183,52 @@ class AArch64Backend final : public Backend {
     if (syntax != Syntax::Att) fail(Position::None, "aarch64 has one syntax, the GNU assembler's; leave out --syntax");
     return "";
   }
+  /// The assembler takes the instructions of an extension only when it is told to.
+  std::string_view preamble(Syntax) const override { return hasAll(features, HasLse) ? "\t.arch_extension lse\n" : ""; }
   void print(std::string& text, const Instruction& instruction, SymbolId function, const AssemblyNames& names,
              Syntax) const override {
     aarch64::print(text, instruction, function, names);
   }
 
  private:
-  /// The stores of the saved registers or their loads, in pairs, from the lowest. That one moves the stack pointer.
-  /// Appends what they mean for unwinding to `steps`.
-  Code transfers(const Frame& frame, bool restores, Code& steps) const {
-    const RegisterMask record = withFrameRecord(frame.saved & maskOf(X29));
-    const auto size = static_cast<int32_t>(frame.savedBytes);
-    Code code;
+  struct SaveSlot {
+    Reg reg;
+    int32_t offset;  ///< From the bottom of the save area.
+  };
+  using SaveSlots = SmallVector<SaveSlot, 20>;
+  enum class Direction { Save, Restore };
+
+  /// From the lowest. The frame record is at the top, above any padding.
+  static SaveSlots saveSlotsOf(const Frame& frame) {
+    SaveSlots slots;
     int32_t offset = 0;
-    const auto transfer = [&](Reg reg) {
-      if (reg == X29) offset = size - 16;
-      const Address place = Address{SP} + offset;
-      code.push_back(restores ? load(tables[reg].bank, 8, reg, place) : store(tables[reg].bank, 8, place, reg));
-      steps.push_back(describeFrame(restores ? Opcode::Restored : Opcode::SavedAt, reg, offset - size));
-      offset += 8;
+    const auto add = [&](Reg reg) {
+      IRC_ASSERT(tables.savedBytesOf(reg, *frame.convention) == savedRegisterBytes);
+      slots.push_back({reg, offset});
+      offset += savedRegisterBytes;
     };
-    for (const RegisterMask group : {frame.saved & ~record, record}) forEachRegister(group, transfer);
-    joinAccesses(code);
-    if (!code.empty())
-      code[0].setAddress({SP, Reg::None, restores ? StepsAfter : StepsBefore, restores ? size : -size});
+    const RegisterSet record = frame.saved.contains(X29) ? frameRecord : RegisterSet();
+    forEachRegister(frame.saved - record, add);
+    offset = static_cast<int32_t>(frame.savedBytes) - frameRecordBytes;
+    forEachRegister(record, add);
+    return slots;
+  }
+
+  /// The stores of the saved registers or their loads, in pairs, from the lowest. That one moves the stack pointer.
+  Code transfers(const Frame& frame, const SaveSlots& slots, Direction direction) const {
+    const bool saves = direction == Direction::Save;
+    Code code;
+    for (const auto& [reg, offset] : slots) {
+      const Bank bank = tables[reg].bank;
+      const Address place = based(SP) + offset;
+      code.push_back(saves ? store(bank, savedRegisterBytes, place, reg) : load(bank, savedRegisterBytes, reg, place));
+    }
+    optimizeLoadsAndStores(code);
+    Instruction& lowest = code.front();
+    IRC_ASSERT(lowest.displacement == 0);
+    const auto bytes = static_cast<int32_t>(frame.savedBytes);
+    lowest.writeback = saves ? Writeback::PreIndex : Writeback::PostIndex;
+    lowest.displacement = saves ? -bytes : bytes;
     return code;
   }
 };

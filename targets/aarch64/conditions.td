@@ -1,9 +1,9 @@
 // Comparisons, and the instructions that read the flags.
 
 // The condition under which a value is not zero.
-def flags : Nonterminal<"uint8_t"> { let isFragile = true; }
+def flags : Nonterminal<"ConditionCode"> { let isFragile = true; }
 // The same for a value that is otherwise 1.
-def boolean : Nonterminal<"uint8_t"> { let isFragile = true; }
+def boolean : Nonterminal<"ConditionCode"> { let isFragile = true; }
 
 def conditionOf : Action<"conditionOf">;
 def swappedConditionOf : Action<"swappedConditionOf">;
@@ -16,7 +16,7 @@ class Comparison<RegisterOperand r, string mnemonic, Operand last>
 
 foreach w = Widths in {
   foreach mnemonic = ["cmp", "cmn", "tst"] in {
-    def !toupper(mnemonic)#w.size#r : Comparison<w.r, mnemonic, w.modified>;
+    def !toupper(mnemonic)#w.size#r : Comparison<w.r, mnemonic, w.sr>;
     def !toupper(mnemonic)#w.size#i : Comparison<w.r, mnemonic, Imm>;
   }
   defvar cmp = Named<"CMP" # w.size # "r">;
@@ -58,20 +58,25 @@ let types = Integers in {
 // A conditional comparison happens if a condition holds, and otherwise sets the flags to a constant. So a second
 // comparison joins the first without a register for either.
 def flagsWhere : Action<"flagsWhere">;
-def small : Nonterminal<"Address">;  // A register, or an immediate of five bits.
+def compareIf : Action<"compareIf">;             // Makes a CCMP.
+def small : Nonterminal<"RegisterOrImmediate">;  // A register, or an immediate of five bits.
 let types = [i32, i64] in {
-  def : Rule<small, (just reg:$r), (modified $r, "Lsl", 0)>;
-  def : Rule<small, (just Immediate<"fitsUnsigned(node.value(), 5)">:$i), (modified "Reg::None", "Lsl", $i)>;
+  def : Rule<small, (just reg:$r), (just $r)>;
+  def : Rule<small, (just Immediate<"fitsUnsigned(node.value(), 5)">:$i), (just $i)>;
 }
+class ConditionalComparison<RegisterOperand r, Operand last>
+    : Instruction<(outs), (ins r:$a, last:$b, FlagBits:$otherwise, Cond:$c), "ccmp $a, $b, $otherwise, $c",
+                  [UsesFlags, SetsFlags]>;
 foreach w = Widths in {
-  def CCMP#w.size : Instruction<(outs), (ins w.r:$a, w.modified:$b, Imm:$otherwise, Cond:$c),
-                                "ccmp $a, $b, $otherwise, $c", [UsesFlags, SetsFlags]>;
-  defvar ccmp = Named<"CCMP" # w.size>;
+  def CCMP#w.size#r : ConditionalComparison<w.r, w.r>;
+  def CCMP#w.size#i : ConditionalComparison<w.r, Imm>;
   defvar second = Match<compare.ops, w.exact>;
   def : Rule<boolean, (And boolean:$c, (second:$test reg:$a, small:$b)),
-             (inOrder (ccmp $a, $b, (flagsWhere (inverted (conditionOf $test))), $c), (conditionOf $test))>;
+             (inOrder (compareIf $c, w.size, $a, $b, (flagsWhere (inverted (conditionOf $test)))), (conditionOf $test)),
+             cost = 10>;
   def : Rule<boolean, (Or boolean:$c, (second:$test reg:$a, small:$b)),
-             (inOrder (ccmp $a, $b, (flagsWhere (conditionOf $test)), (inverted $c)), (conditionOf $test))>;
+             (inOrder (compareIf (inverted $c), w.size, $a, $b, (flagsWhere (conditionOf $test))), (conditionOf $test)),
+             cost = 10>;
 }
 
 //===--- Reading them -----------------------------------------------------------------------------------------------===//

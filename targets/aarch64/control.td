@@ -50,7 +50,7 @@ defm : SignTests<(just Typed<reg, [i64]>:$a), 63>;
 
 def append : Action<"append">;
 def : Tile<(CJump probe:$p), (append $p), cost = 9>;
-def : Tile<(CJump flags:$c), (BCC $c, "Address{.anchor = {Anchor::Block}}")>;
+def : Tile<(CJump flags:$c), (BCC $c, (branchTarget))>;
 def : Tile<(ComputedJump reg:$a), (BR $a)>;
 def : Tile<(just Trap), (UDF)>;
 
@@ -75,8 +75,13 @@ def RET : Instruction<(outs), (ins), "ret", [EndsBlock, LeavesFunction]>;
 def READSP : Instruction<(outs X:$d), (ins), "mov $d, sp">;
 def WRITESP : Instruction<(outs), (ins X:$a), "mov sp, $a">;
 // Lowers the stack pointer to an address, touching each page on the way so as not to leap over the guard page.
-def LOWERSP : Instruction<(outs), (ins X:$a), "ldr xzr, [sp]; sub sp, sp, #4096; cmp sp, $a; b.hi .-12; mov sp, $a",
-                          [SetsFlags]>;
+def LOWERSP : Pseudo<(outs), (ins X:$a),
+                     [(LABEL $again),
+                      (LDRX "Reg::None", (based SP)),
+                      (SUB64i SP, SP, 4096),
+                      (CMP64r SP, $a),
+                      (BCC "Higher", $again),
+                      (WRITESP $a)], [SetsFlags]>;
 
 def dynamicArea : Action<"dynamicArea">;
 def : Tile<(Alloca arithmetic:$n), (inOrder (LOWERSP (AND64i (SUB64r (READSP), $n), -16)), (ADDRESS (dynamicArea)))>;
@@ -91,5 +96,5 @@ def savedOffset : Action<"savedOffset">;
 def : Tile<(VaStart base:$list), (inOrder (STRX (ADDRESS (variadicStack)), $list),
                                           (STRX (ADDRESS (savedEnd "Bank::Integer")), (displaced $list, 8)),
                                           (STRX (ADDRESS (savedEnd "Bank::Float")), (displaced $list, 16)),
-                                          (STRW (MOV32i (savedOffset "Bank::Integer")), (displaced $list, 24)),
-                                          (STRW (MOV32i (savedOffset "Bank::Float")), (displaced $list, 28)))>;
+                                          (STRW (CONST32 (savedOffset "Bank::Integer")), (displaced $list, 24)),
+                                          (STRW (CONST32 (savedOffset "Bank::Float")), (displaced $list, 28)))>;

@@ -27,8 +27,8 @@ foreach p = Precisions in {
   def FROM#p.name : Transfer<p.width.r, "fmov", p.f, p.width.writes>;
   def ZERO#p.name : Instruction<(outs p.f:$d), (ins), "movi $d:d, #0", [Rematerializable]>;
   def FMOV#p.name#i : Instruction<(outs p.f:$d), (ins FloatImm:$i), "fmov $d, $i", [Rematerializable]>;
-  def CONST#p.name : Instruction<(outs p.f:$d), (ins Target:$c), "adrp x16, $c; ldr $d, [x16, :lo12:$c]",
-                                 [Rematerializable]> { let cost = 20; }
+  def CONST#p.name : Pseudo<(outs p.f:$d), (ins Target:$c), [(ADRP X16, $c), (Named<"LDR" # p.name> $d, (inPage X16, $c))],
+                            [Rematerializable]> { let cost = 20; }
   let types = p.exact in {
     def : Tile<(just 0), (Named<"ZERO" # p.name>)>;
     def : Tile<(just floatImmediate:$i), (Named<"FMOV" # p.name # "i"> $i)>;
@@ -102,6 +102,8 @@ let types = [f64] in def : Tile<(FConv reg:$a), (FCVTD $a)>;
 let types = [f32] in def : Tile<(FConv reg:$a), (FCVTS $a)>;
 
 // Only the vector unit counts bits: those of each byte, which are then summed.
-def CNT : Instruction<(outs D:$d), (ins D:$a), "cnt $d:v.8b, $a:v.8b; addv $d:b, $d:v.8b">;
-let types = [i32] in def : Tile<(Popcnt reg:$a), (FROMS (CNT (TOD (UXTW $a))))>;
-let types = [i64] in def : Tile<(Popcnt reg:$a), (FROMD (CNT (TOD $a)))>;
+def CNT : Instruction<(outs D:$d), (ins D:$a), "cnt $d:v.8b, $a:v.8b">;
+def ADDV : Instruction<(outs D:$d), (ins D:$a), "addv $d:b, $a:v.8b">;
+def POPCOUNT : Pseudo<(outs D:$d), (ins D:$a), [(CNT $d, $a), (ADDV $d, $d)]>;
+let types = [i32] in def : Tile<(Popcnt reg:$a), (FROMS (POPCOUNT (TOD (UXTW $a))))>;
+let types = [i64] in def : Tile<(Popcnt reg:$a), (FROMD (POPCOUNT (TOD $a)))>;

@@ -11,12 +11,14 @@ def reused : Action<"reused">;
 
 foreach w = Widths in {
   def MOV#w.size#r : Unary<w, "mov">;
-  // It takes any constant, so that it can be repeated in one piece. In the end, MOVK supplies what does not fit.
-  def MOV#w.size#i : Instruction<(outs w.r:$d), (ins Imm:$i), "mov $d, $i", w.writes # [Rematerializable]>;
+  // It takes any constant, so that it can be repeated in one piece. It becomes a MOV, and a MOVK for each halfword
+  // that the MOV cannot give.
+  def CONST#w.size : Pseudo<(outs w.r:$d), (ins Imm:$i), [], w.writes # [Rematerializable]>;
+  def MOV#w.size#i : Instruction<(outs w.r:$d), (ins Imm:$i), "mov $d, $i", w.writes>;
   def MOVK#w.size : Instruction<(outs w.r:$d), (ins Tied<w.r>:$a, Imm:$i, BitNumber:$n), "movk $d, $i, lsl $n">;
   let types = w.inRegisters in {
-    def : Tile<(just Immediate<"isMoveImmediate(node.value(), " # w.size # ")">:$i), (Named<"MOV" # w.size # "i"> $i)>;
-    def : Tile<(just Immediate<"">:$i), (reused (Named<"MOV" # w.size # "i"> $i)), cost = 25>;
+    def : Tile<(just Immediate<"isMoveImmediate(node.value(), " # w.size # ")">:$i), (Named<"CONST" # w.size> $i)>;
+    def : Tile<(just Immediate<"">:$i), (reused (Named<"CONST" # w.size> $i)), cost = 25>;
   }
 }
 
@@ -42,11 +44,11 @@ foreach w = Widths in {
   defvar add = "ADD" # w.size;
   defvar sub = "SUB" # w.size;
   foreach mnemonic = ["add", "sub"] in {
-    def !toupper(mnemonic)#w.size#r : Binary<w, mnemonic, w.modified>;
+    def !toupper(mnemonic)#w.size#r : Binary<w, mnemonic, w.sr>;
     def !toupper(mnemonic)#w.size#i : Binary<w, mnemonic, Imm>;
   }
-  def NEG#w.size : Instruction<(outs w.r:$d), (ins w.modified:$a), "neg $d, $a", w.writes>;
-  def MVN#w.size : Instruction<(outs w.r:$d), (ins w.modified:$a), "mvn $d, $a", w.writes>;
+  def NEG#w.size : Instruction<(outs w.r:$d), (ins w.sr:$a), "neg $d, $a", w.writes>;
+  def MVN#w.size : Instruction<(outs w.r:$d), (ins w.sr:$a), "mvn $d, $a", w.writes>;
   let types = w.inRegisters in {
     def : Tile<(Add reg:$a, arithmetic:$b), (Named<add # "r"> $a, $b)>;
     def : Tile<(Add reg:$a, imm12:$i), (Named<add # "i"> $a, $i)>;
@@ -62,9 +64,9 @@ foreach w = Widths in {
 multiclass Logical<Op op, string mnemonic, string withNot> {
   foreach w = Widths in {
     defvar name = NAME # w.size;
-    def w.size#r : Binary<w, mnemonic, w.modified>;
+    def w.size#r : Binary<w, mnemonic, w.sr>;
     def w.size#i : Binary<w, mnemonic, Imm>;
-    def N#w.size#r : Binary<w, withNot, w.modified>;
+    def N#w.size#r : Binary<w, withNot, w.sr>;
     let types = w.inRegisters in {
       def : Tile<(op reg:$a, logical:$b), (Named<name # "r"> $a, $b)>;
       def : Tile<(op reg:$a, bitMask:$i), (Named<name # "i"> $a, $i)>;
@@ -87,8 +89,8 @@ def unsignedHalf : Nonterminal<"Reg">;
 let types = [i64] in {
   def : Rule<signedHalf, (SExt Typed<reg, [i32]>:$a), (just $a)>;
   def : Rule<unsignedHalf, (ZExt Typed<reg, [i32]>:$a), (just $a)>;
-  def : Rule<signedHalf, (just Immediate<"fitsSigned(node.value(), 32)">:$i), (MOV32i $i)>;
-  def : Rule<unsignedHalf, (just Immediate<"fitsUnsigned(node.value(), 32)", "int32_t(node.value())">:$i), (MOV32i $i)>;
+  def : Rule<signedHalf, (just Immediate<"fitsSigned(node.value(), 32)">:$i), (CONST32 $i)>;
+  def : Rule<unsignedHalf, (just Immediate<"fitsUnsigned(node.value(), 32)", "int32_t(node.value())">:$i), (CONST32 $i)>;
 }
 
 multiclass Product<Width w, RegisterOperand factor, Nonterminal leaf, string prefix, string suffix> {
@@ -124,7 +126,11 @@ multiclass Division<Op op, string mnemonic> {
   defvar harmless = Match<[op], [], "!node.mayTrap() || (at(node[1]).op == Op::Const && at(node[1]).value() != 0)">;
   foreach w = Widths in {
     let cost = 100 in def w.size#r : Binary<w, mnemonic, w.r>;
-    let cost = 120 in def w.size#checked : Binary<w, "cbnz $b, .+8; udf #0; " # mnemonic, w.r>;
+    def w.size#checked : Pseudo<(outs w.r:$d), (ins w.r:$a, w.r:$b),
+                                [(Named<"CBZ" # w.size> $b, "NotEqual", $divide),
+                                 (Named<"UDF">),
+                                 (LABEL $divide),
+                                 (Named<NAME # w.size # "r"> $d, $a, $b)], w.writes> { let cost = 120; }
     let types = w.exact in {
       def : Tile<(harmless reg:$a, reg:$b), (Named<NAME # w.size # "r"> $a, $b)>;
       def : Tile<(op reg:$a, reg:$b), (Named<NAME # w.size # "checked"> $a, $b)>;

@@ -17,27 +17,31 @@ def symbol : Nonterminal<"Address">;  // A symbol at a fixed distance from the c
 def : Rule<symbol, (just nearName), (symbolAddress $root)>;
 def : Rule<symbol, (Add symbol:$s, offset:$d), (displaced $s, $d)>;
 
-// ADRP gives a symbol's page, and another instruction the place in it. The global offset table does not change, nor
-// does the thread pointer, so all these can be repeated.
-class FromSymbol<string text> : Instruction<(outs X:$d), (ins Target:$s), text, [Rematerializable]>;
-def ADRP : FromSymbol<"adrp $d, $s">;
-let cost = 20 in {
-  def NEAR : FromSymbol<"adrp $d, $s; add $d, $d, :lo12:$s">;
-  def FAR : FromSymbol<"adrp $d, :got:$s; ldr $d, [$d, :got_lo12:$s]">;
-  def THREAD : FromSymbol<
-      "adrp $d, :gottprel:$s; ldr $d, [$d, :gottprel_lo12:$s]; mrs x16, tpidr_el0; add $d, $d, x16">;
-}
+def based : Action<"based">;
+def inPage : Action<"inPage">;
+
+// ADRP gives a symbol's page, and another instruction the place in it. The anchor says whether that is the symbol
+// itself or its entry in the global offset table.
+def ADRP : Instruction<(outs X:$d), (ins Target:$s), "adrp $d, $s:p", [Rematerializable]>;
+def ADDLO12 : Instruction<(outs X:$d), (ins X:$page, Target:$s), "add $d, $page, $s:l">;
+def READTP : Instruction<(outs X:$d), (ins), "mrs $d, tpidr_el0">;
+
+// The global offset table does not change, nor does the thread pointer, so all these can be repeated.
+class FromSymbol<list<dag> steps> : Pseudo<(outs X:$d), (ins Target:$s), steps, [Rematerializable]> { let cost = 20; }
+defvar loadEntry = [(ADRP $d, $s), (Named<"LDRX"> $d, (inPage $d, $s))];
+def NEAR : FromSymbol<[(ADRP $d, $s), (ADDLO12 $d, $d, $s)]>;
+def FAR : FromSymbol<loadEntry>;
+def THREAD : FromSymbol<loadEntry # [(READTP X16), (ADD64r $d, $d, X16)]>;
 def : Tile<(just symbol:$s), (reused (NEAR $s))>;
 def : Tile<(just farName), (reused (FAR (symbolAddress $root, "Anchor::SymbolAddress")))>;
 def : Tile<(just threadName), (reused (THREAD (symbolAddress $root, "Anchor::ThreadOffset")))>;
 
 //===--- Address modes ----------------------------------------------------------------------------------------------===//
 
-def base : Nonterminal<"Address">;      // base + offset
-def index : Nonterminal<"Address">;     // A register, or an extended half of one.
-def unscaled : Nonterminal<"Address">;  // An address for an access of any size.
+def base : Nonterminal<"Address">;           // base + offset
+def index : Nonterminal<"ShiftedRegister">;  // A register, or an extended half of one.
+def unscaled : Nonterminal<"Address">;       // An address for an access of any size.
 
-def based : Action<"based">;
 def indexed : Action<"indexed">;
 def slotAddress : Action<"slotAddress">;
 
@@ -56,15 +60,15 @@ let types = [i64] in {
 }
 
 // It becomes as many additions as its offset needs.
-def ADDRESS : Instruction<(outs X:$d), (ins Place:$m), "add $d, $m", [Rematerializable]> { let cost = 11; }
+def ADDRESS : Pseudo<(outs X:$d), (ins Place:$m), [], [Rematerializable]> { let cost = 11; }
 let types = [i64] in def : Tile<(just base:$b), (ADDRESS $b)>;
 
 // An index and a symbol's place in its page are scaled by the size of the access, so each size has a nonterminal.
-// The view of its operand is the logarithm.
 class Size<int log2_> : Nonterminal<"Address"> {
   int log2 = log2_;
   int bytes = !shl(1, log2_);
-  AddressOperand m = AddressOperand<!cast<string>(log2_), "">;
+  AddressOperand m = AddressOperand<bytes, "m">;
+  AddressOperand pair = AddressOperand<!mul(2, bytes), "m">;
 }
 def addr1 : Size<0>;
 def addr2 : Size<1>;
@@ -74,7 +78,7 @@ def addr16 : Size<4>;
 
 foreach size = [addr1, addr2, addr4, addr8, addr16] in {
   def : Rule<size, (just unscaled:$a), (just $a)>;
-  def : Rule<size, (just Where<symbol, "isAligned(node, " # size.bytes # ")">:$s), (indexed (reused (ADRP $s)), $s)>;
+  def : Rule<size, (just Where<symbol, "isAligned(node, " # size.bytes # ")">:$s), (inPage (reused (ADRP $s)), $s)>;
   if !gt(size.log2, 0) then {
     def : Rule<size, (Add reg:$r, (LShift index:$i, size.log2)), (indexed $r, (shiftedBy $i, size.log2))>;
     def : Rule<size, (Add reg:$r, (Mul index:$i, size.bytes)), (indexed $r, (shiftedBy $i, size.log2))>;
@@ -95,8 +99,8 @@ class StoreFrom<RegisterOperand r, Size size, string mnemonic>
 multiclass Access<RegisterOperand r, Size size, list<Effect> effects = []> {
   def LDR#NAME : LoadInto<r, size, "ldr $d", effects>;
   def STR#NAME : StoreFrom<r, size, "str">;
-  def LDP#NAME : Instruction<(outs), (ins r:$a, r:$b, Place:$m), "ldp $a, $b, $m">;
-  def STP#NAME : Instruction<(outs), (ins r:$a, r:$b, Place:$m), "stp $a, $b, $m">;
+  def LDP#NAME : Instruction<(outs r:$a, r:$b), (ins size.pair:$m), "ldp $a, $b, $m">;
+  def STP#NAME : Instruction<(outs), (ins r:$a, r:$b, size.pair:$m), "stp $a, $b, $m">;
 }
 defm W : Access<W, addr4, [ZeroesUpperHalf]>;
 defm X : Access<X, addr8>;

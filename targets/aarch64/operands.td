@@ -2,37 +2,37 @@
 //
 // An instruction is named by mnemonic, width and last operand: r for a register and i for an immediate.
 
-def W : RegisterOperand<GPR32, "w", "">;
-def X : RegisterOperand<GPR64, "x", "">;
-def S : RegisterOperand<FPR32, "s", "">;
-def D : RegisterOperand<FPR64, "d", "">;
-def Q : RegisterOperand<FPR128, "q", "">;
+def W : RegisterOperand<GPR32, "w">;
+def X : RegisterOperand<GPR64, "x">;
+def S : RegisterOperand<FPR32, "s">;
+def D : RegisterOperand<FPR64, "d">;
+def Q : RegisterOperand<FPR128, "q">;
 
-// A register with a shift or an extension is kept as the index of an `Address`. See `Modifier` in aarch64.h.
-def ModifiedW : AddressOperand<"W", "">;
-def ModifiedX : AddressOperand<"X", "">;
-// An address whose offset is known to fit, or is made to.
-def Place : AddressOperand<"*", "">;
-// A block or a symbol, with any offset.
-def Target : AddressOperand<"t", "">;
+def ShiftedW : ShiftedRegisterOperand<GPR32, "w">;
+def ShiftedX : ShiftedRegisterOperand<GPR64, "x">;
+// An address that is only computed. memory.td has those that are accessed.
+def Place : AddressOperand<0, "m">;
+// Its view `p` is its page, and `l` its place in the page.
+def Target : TargetOperand<"t">;
 
-def Imm : ImmediateOperand<"i", "">;
-def FloatImm : ImmediateOperand<"f", "">;
-def Cond : ConditionOperand<"c", "">;
-// A second immediate, which is kept in place of a condition.
-def BitNumber : ConditionOperand<"n", "">;
+// Which values fit depends on the instruction, and on more than their width. The tiles see to that.
+def Imm : ImmediateOperand<64, true, "i">;
+def FloatImm : ImmediateOperand<64, true, "f">;
+def BitNumber : SmallImmediateOperand<6, "i">;
+def FlagBits : SmallImmediateOperand<4, "i">;
+def Cond : ConditionOperand<"c">;
 
-class Width<int bits_, RegisterOperand reg_, AddressOperand modified_, Type type_> {
+class Width<int bits_, RegisterOperand reg_, ShiftedRegisterOperand shifted_, Type type_> {
   int size = bits_;
   RegisterOperand r = reg_;
-  AddressOperand modified = modified_;
+  ShiftedRegisterOperand sr = shifted_;
   list<Type> exact = [type_];
   // Arithmetic on narrow values is done on 32 bits.
   list<Type> inRegisters = !if(!eq(bits_, 32), [i8, i16, i32], [i64]);
   list<Effect> writes = !if(!eq(bits_, 32), [ZeroesUpperHalf], []);
 }
-def W32 : Width<32, W, ModifiedW, i32>;
-def W64 : Width<64, X, ModifiedX, i64>;
+def W32 : Width<32, W, ShiftedW, i32>;
+def W64 : Width<64, X, ShiftedX, i64>;
 defvar Widths = [W32, W64];
 defvar Integers = [i8, i16, i32, i64];
 
@@ -60,10 +60,10 @@ def lowMask : Immediate<"node.value() > 0 && std::has_single_bit(uint64_t(node.v
 
 // Only where register 31 is the zero register, and not the stack pointer.
 def regOrZero : Nonterminal<"Reg">;
-def shifted : Nonterminal<"Address">;     // A register, or one that is shifted.
-def extended : Nonterminal<"Address">;    // A part of a register, extended.
-def arithmetic : Nonterminal<"Address">;  // What an addition takes: either of those, or an extension and a short shift.
-def logical : Nonterminal<"Address">;     // What a logical instruction takes: a register, shifted or rotated.
+def shifted : Nonterminal<"ShiftedRegister">;     // A register, or one that is shifted.
+def extended : Nonterminal<"ShiftedRegister">;    // A part of a register, extended.
+def arithmetic : Nonterminal<"ShiftedRegister">;  // What an addition takes: either, or an extension and a short shift.
+def logical : Nonterminal<"ShiftedRegister">;     // What a logical instruction takes: a register, shifted or rotated.
 
 def modified : Action<"modified">;
 def shiftedBy : Action<"shiftedBy">;

@@ -9,63 +9,98 @@ namespace {
 
 constexpr std::string_view conditionNames[] = {"eq", "ne", "hs", "lo", "mi", "pl", "vs",
                                                "vc", "hi", "ls", "ge", "lt", "gt", "le"};
-constexpr std::string_view modifierNames[] = {"",     "lsl",  "lsr",  "asr",  "ror", "uxtb",
-                                              "uxth", "uxtw", "sxtb", "sxth", "sxtw"};
 
-std::string nameOf(Reg reg, char view = 'x') {
-  return reg == SP ? "sp" : view + (reg == Reg::None ? "zr" : std::to_string(indexOf(reg) % 32));
+/// The view of a register is the letter before its number.
+std::string textOf(Reg reg, char view = 'x') {
+  if (reg == SP) return "sp";
+  if (reg == Reg::None) return view + std::string("zr");
+  return view + std::string(description()[reg].name.substr(1));
 }
 
-/// An address's index, or else its offset.
-std::string modified(const Address& address, char view) {
-  if (address.index == Reg::None) return fmt::format("#{}", address.displacement);
-  if (address.scale == Lsl && address.displacement == 0) return nameOf(address.index, view);
-  const bool extends = address.scale >= Uxtb;
-  return fmt::format("{}, {}{}", nameOf(address.index, extends ? 'w' : view), modifierNames[address.scale],
-                     extends && address.displacement == 0 ? "" : fmt::format(" #{}", address.displacement));
+std::string textOf(ShiftedRegister operand, char view) {
+  const Shift shift = operand.shift;
+  if (shift == Shift()) return textOf(operand.reg, view);
+  if (!shift.extends()) return fmt::format("{}, {} #{}", textOf(operand.reg, view), nameOf(shift.kind), shift.amount);
+  const std::string extended = fmt::format("{}, {}", textOf(operand.reg, 'w'), nameOf(shift.kind));
+  return shift.amount == 0 ? extended : fmt::format("{} #{}", extended, shift.amount);
 }
 
-std::string operand(const Instruction& instruction, char view, unsigned place, const std::string& target) {
-  const Address address = instruction.address();
-  switch (view) {
-    case 'c': return std::string(conditionNames[instruction.condition]);
-    case 'z': return instruction.condition == Equal ? "z" : "nz";
-    case 'n': return fmt::format("#{}", instruction.condition);
-    case 'i': return fmt::format("#{}", instruction.immediate);
-    case 'f': return fmt::format("#{:#}", std::bit_cast<double>(instruction.immediate));
-    case 't': return target;
-    case 'W': return modified(address, 'w');
-    case 'X': return modified(address, 'x');
-    default: break;
+/// The operator that asks the linker for the page of an anchor, or for its place in the page.
+std::string_view relocationOf(Anchor anchor, bool isPage) {
+  switch (anchor.kind) {
+    case Anchor::SymbolAddress: return isPage ? ":got:" : ":got_lo12:";
+    case Anchor::ThreadOffset: return isPage ? ":gottprel:" : ":gottprel_lo12:";
+    default: return isPage ? "" : ":lo12:";
   }
-  if (view > '9') return nameOf(instruction.regs[place], view);
-  const std::string base = '[' + nameOf(address.base);
-  if (address.anchor.kind != Anchor::None) return base + ", :lo12:" + target + ']';
-  if (address.scale == StepsAfter) return base + "], " + modified(address, 'x');
-  if (address.index == Reg::None && address.displacement == 0) return base + ']';
-  return base + ", " + modified(address, 'x') + (address.scale == StepsBefore ? "]!" : "]");
 }
+
+class Printer {
+ public:
+  Printer(const Instruction& instruction, SymbolId function, const AssemblyNames& names)
+      : instruction_(instruction), function_(function), names_(names) {}
+
+  void printTo(std::string& text) const {
+    const InstructionInfo& info = description()[instruction_.opcode];
+    text += '\t';
+    bool isInMnemonic = true;
+    for (const char* next = info.text; *next != '\0'; ++next) {
+      if (*next == operandMark) {
+        text += operandText(info.operands[next[2] - '0'], next[1]);
+        next += 2;
+      } else {
+        text += *next == ' ' && std::exchange(isInMnemonic, false) ? '\t' : *next;
+      }
+    }
+    text += '\n';
+  }
+
+ private:
+  std::string operandText(const OperandInfo& operand, char view) const {
+    switch (operand.kind) {
+      case OperandKind::Register: return textOf(instruction_.registerOf(operand), view);
+      case OperandKind::ShiftedRegister: return textOf(instruction_.shiftedAt(operand.place), view);
+      case OperandKind::Address: return addressText();
+      case OperandKind::Target: return targetText(view);
+      case OperandKind::Immediate:
+        if (view == 'f') return fmt::format("#{:#}", std::bit_cast<double>(instruction_.immediate));
+        return fmt::format("#{}", instruction_.immediate);
+      case OperandKind::SmallImmediate: return fmt::format("#{}", instruction_.smallImmediate);
+      case OperandKind::Condition:
+        if (view == 'z') return instruction_.condition == Equal ? "z" : "nz";
+        return std::string(conditionNames[instruction_.condition]);
+    }
+    return "";
+  }
+
+  std::string targetText(char view) const {
+    std::string text(view == 't' ? "" : relocationOf(instruction_.anchor, view == 'p'));
+    text += names_.of(instruction_.anchor, function_);
+    if (instruction_.displacement != 0) text += fmt::format("{:+}", instruction_.displacement);
+    return text;
+  }
+
+  std::string addressText() const {
+    const Address address = instruction_.address();
+    const std::string base = textOf(address.base);
+    if (address.anchor.kind != Anchor::None) return fmt::format("[{}, {}]", base, targetText('l'));
+    if (address.index != Reg::None) {
+      IRC_ASSERT(address.displacement == 0);
+      return fmt::format("[{}, {}]", base, textOf({address.index, address.shift}, 'x'));
+    }
+    if (address.writeback == Writeback::PreIndex) return fmt::format("[{}, #{}]!", base, address.displacement);
+    if (address.writeback == Writeback::PostIndex) return fmt::format("[{}], #{}", base, address.displacement);
+    return address.displacement == 0 ? fmt::format("[{}]", base) : fmt::format("[{}, #{}]", base, address.displacement);
+  }
+
+  const Instruction& instruction_;
+  SymbolId function_;
+  const AssemblyNames& names_;
+};
 
 }  // namespace
 
 void print(std::string& text, const Instruction& instruction, SymbolId function, const AssemblyNames& names) {
-  std::string target = instruction.anchor.kind == Anchor::None ? "." : names.of(instruction.anchor, function);
-  if (instruction.displacement != 0) target += fmt::format("{:+}", instruction.displacement);
-  text += '\t';
-  bool isInMnemonic = true;
-  for (const char* next = description()[instruction.opcode].text; *next != '\0'; ++next) {
-    if (*next == '\1') {
-      text += operand(instruction, next[1], next[2] - '0', target);
-      next += 2;
-    } else if (*next == ';') {
-      text += "\n\t";
-      isInMnemonic = true;
-      ++next;
-    } else {
-      text += *next == ' ' && std::exchange(isInMnemonic, false) ? '\t' : *next;
-    }
-  }
-  text += '\n';
+  Printer(instruction, function, names).printTo(text);
 }
 
 }  // namespace irc::aarch64

@@ -9,7 +9,7 @@ defvar Xs = !foreach(n, !range(31), !cast<Register>("X" # n));
 defvar Vs = !foreach(n, !range(32), !cast<Register>("V" # n));
 
 // Those that need no saving come first. Three are never allocated: x30 holds the return address, and x16 and x17,
-// which the linker's veneers may overwrite, are scratch for far offsets and for loops within one instruction.
+// which the linker's veneers may overwrite, are scratch for far offsets and within pseudo-instructions.
 defvar General = Xs[0...15, 18...29];
 defvar Vector = Vs[0...7, 16...31, 8...15];
 
@@ -18,7 +18,6 @@ def GPR32 : RegisterClass<General, 4, [i8, i16, i32]>;
 def GPR64 : RegisterClass<General, 8, [i64]>;
 def FPR32 : RegisterClass<Vector, 4, [f32]>;
 def FPR64 : RegisterClass<Vector, 8, [f64]>;
-// A callee saves only the lower half of a vector register, but these values never live across a call.
 def FPR128 : RegisterClass<Vector, 16>;
 
 // C uses only the first two integer and the first four float registers for results.
@@ -28,7 +27,8 @@ def AAPCS64 : Convention<""> {
   let integerResults = Xs[0...7];
   let floatResults = Vs[0...7];
   // A call overwrites x30, and so a function that makes one saves it like any of the others.
-  let calleeSaved = Xs[19...30] # Vs[8...15];
+  // Of the vector registers, only the lower halves are saved.
+  let calleeSaved = [Saved<GPR64, Xs[19...30]>, Saved<FPR64, Vs[8...15]>];
   let resultAddress = [X8];
   let tailCallee = [X17];
   let keepsOrder = true;

@@ -1,10 +1,15 @@
 // The generated tiler, and the predicates and actions that the tiles name.
+#include <variant>
+
 #include "passes/machine/burs.h"
 #include "passes/machine/extensions.h"
 #include "targets/aarch64/aarch64.h"
+#include "targets/aarch64/immediates.h"
 
 namespace irc::aarch64 {
 namespace {
+
+using RegisterOrImmediate = std::variant<Reg, int64_t>;
 
 #define IRC_NONTERMINALS
 #include "aarch64/tiler.inc"
@@ -26,37 +31,50 @@ class Tiler final : public Burs<Tiler, nonterminalCount> {
     if (constant.type == F64) return constant.value();
     return std::bit_cast<int64_t>(double{std::bit_cast<float>(static_cast<uint32_t>(constant.value()))});
   }
-  static bool isFloatImmediate(uint64_t bits) { return zeroExtend(bits, 48) == 0 && (bits >> 52 & 0x7FF) - 1020 < 8; }
   static int64_t fieldWidth(int64_t first, int64_t width, int64_t bits) { return std::min(width, bits - first); }
 
-  static Address modified(Reg reg, Modifier how, int64_t count) { return Address{Reg::None, reg, how} + count; }
-  static Address shiftedBy(const Address& index, int64_t count) { return index + count; }
-  static Address based(Reg base) { return {base}; }
-  static Address displaced(const Address& address, int64_t offset) { return address + offset; }
-  static Address indexed(Reg base, const Address& rest) {
-    return {base, rest.index, rest.scale, rest.displacement, rest.anchor};
-  }
   Address accessed(NodeId access, Address address) const {
-    if (at(access).has(Attribute::Volatile) && address.index == Reg::None) address.scale = Volatile;
+    address.isVolatile = at(access).has(Attribute::Volatile);
     return address;
   }
 
-  uint8_t conditionOf(NodeId test, bool swaps = false) const {
-    constexpr Condition conditions[][10] = {
-        {Equal, NotEqual, Less, Greater, LessOrEqual, GreaterOrEqual, Lower, Higher, LowerOrSame, HigherOrSame},
-        {Equal, NotEqual, Minus, Greater, LowerOrSame, GreaterOrEqual, Less, Higher, LessOrEqual, Plus}};
+  ConditionCode conditionOf(NodeId test, bool swaps = false) const {
+    // In the order of the operators, from `Eq` to `UGeq`.
+    constexpr Condition ofIntegers[] = {Equal,          NotEqual, Less,   Greater,     LessOrEqual,
+                                        GreaterOrEqual, Lower,    Higher, LowerOrSame, HigherOrSame};
+    constexpr Condition ofFloats[] = {Equal,          NotEqual, Minus,  Greater,     LowerOrSame,
+                                      GreaterOrEqual, Less,     Higher, LessOrEqual, Plus};
     const Op op = swaps ? swappedComparison(at(test).op) : at(test).op;
-    return conditions[typeOf(test).isFloat()][indexOf(op) - indexOf(Op::Eq)];
+    IRC_ASSERT(isComparison(op));
+    return (typeOf(test).isFloat() ? ofFloats : ofIntegers)[indexOf(op) - indexOf(Op::Eq)];
   }
-  uint8_t swappedConditionOf(NodeId test) const { return conditionOf(test, true); }
-  static uint8_t inverted(uint8_t condition) { return condition ^ 1; }
-  /// The flags N, Z, C and V, from 8 down to 1, under which a condition holds.
-  static int flagsWhere(uint8_t condition) { return std::array{4, 0, 2, 0, 8, 0, 1, 0, 2, 0, 0, 8, 0, 4}[condition]; }
+  ConditionCode swappedConditionOf(NodeId test) const { return conditionOf(test, true); }
+
+  /// Flags under which a condition holds.
+  static uint8_t flagsWhere(ConditionCode condition) {
+    enum Flag : uint8_t { V = 1, C = 2, Z = 4, N = 8 };
+    switch (condition) {
+      case Equal:
+      case LessOrEqual: return Z;
+      case HigherOrSame:
+      case Higher: return C;
+      case Minus:
+      case Less: return N;
+      case Overflow: return V;
+      default: return 0;
+    }
+  }
+  void compareIf(ConditionCode condition, unsigned bits, Reg a, RegisterOrImmediate b, uint8_t otherwise) {
+    if (const Reg* reg = std::get_if<Reg>(&b))
+      return bits == 32 ? emitCCMP32r(a, *reg, otherwise, condition) : emitCCMP64r(a, *reg, otherwise, condition);
+    const int64_t value = std::get<int64_t>(b);
+    return bits == 32 ? emitCCMP32i(a, value, otherwise, condition) : emitCCMP64i(a, value, otherwise, condition);
+  }
 
   static Instruction onRegister(Opcode opcode, Reg reg, int64_t bit = 0) {
     Instruction branch = make(opcode, {reg}, bit);
     branch.condition = NotEqual;
-    branch.anchor = {Anchor::Block};
+    branch.setTarget(branchTarget());
     return branch;
   }
   static Instruction onBit(Reg reg, int64_t bit) { return onRegister(bit < 32 ? TBZ32 : TBZ64, reg, bit); }
@@ -72,22 +90,25 @@ class Tiler final : public Burs<Tiler, nonterminalCount> {
       const int bytes = savedBytesOf(bank);
       const SlotId slot = machine_->slots.add({static_cast<uint32_t>(-savedOffset(bank)), 16});
       savedEnds_[indexOf(bank)] = Address{.anchor = {Anchor::Slot, indexOf(slot)}} + -savedOffset(bank);
-      const Reg* const end = machine_->convention->arguments[indexOf(bank)].end();
-      for (int offset = savedOffset(bank); offset < 0; offset += bytes)
-        append(target_->store(bank, bytes, savedEnd(bank) + offset, end[offset / bytes]));
+      const RegisterList unnamed =
+          machine_->convention->arguments[indexOf(bank)].subspan(named.registers[indexOf(bank)]);
+      int offset = savedOffset(bank);
+      for (const Reg reg : unnamed) {
+        append(target_->store(bank, bytes, savedEnd(bank) + offset, reg));
+        offset += bytes;
+      }
     }
   }
   Address variadicStack() const { return Address{.anchor = {Anchor::IncomingArguments}} + named_.stackBytes; }
   Address savedEnd(Bank bank) const { return savedEnds_[indexOf(bank)]; }
   int savedOffset(Bank bank) const {
-    return (static_cast<int>(named_.registers[indexOf(bank)]) - 8) * savedBytesOf(bank);
+    const size_t unnamed = machine_->convention->arguments[indexOf(bank)].size() - named_.registers[indexOf(bank)];
+    return -static_cast<int>(unnamed) * savedBytesOf(bank);
   }
 
   Instruction& emitCall(Anchor symbol, Reg address, bool isTail) override {
-    Instruction& call = append(address == Reg::None ? (isTail ? TAILB : BL) : (isTail ? TAILBR : BLR));
-    call.anchor = symbol;
-    call.regs[0] = address;
-    return call;
+    if (address != Reg::None) return append(make(isTail ? TAILBR : BLR, {address}));
+    return append({.opcode = isTail ? TAILB : BL, .anchor = symbol});
   }
   Instruction& emitReturn() override { return append(RET); }
   Reg emitAddressOf(const Address& address) override { return emitADDRESS(address); }

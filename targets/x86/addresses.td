@@ -17,7 +17,7 @@ def base : Nonterminal<"Address">;   // base + offset
 def index : Nonterminal<"Address">;  // index * scale + offset
 def addr : Nonterminal<"Address">;   // Any address.
 def mem : Nonterminal<"Address">;    // A value that is in memory.
-def flags : Nonterminal<"uint8_t"> { let isFragile = true; }  // The condition under which a value is not zero.
+def flags : Nonterminal<"ConditionCode"> { let isFragile = true; }  // The condition under which a value is not zero.
 
 def based : Action<"based">;
 def scaled : Action<"scaled">;

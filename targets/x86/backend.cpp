@@ -37,47 +37,54 @@ bool X86Backend::isLegalAddress(Type, int64_t scale, int64_t offset) const {
 }
 
 Instruction X86Backend::move(Bank bank, unsigned bytes, Reg to, Reg from) const {
-  return make(bank == Bank::Float ? mode_.moveFloat : bytes == 8 ? mode_.word.move : mode_.narrow.move, {to, from});
+  if (bank == Bank::Float) return make(mode_.moveFloat, {to, from});
+  return make(bytes == 8 ? mode_.word.move : mode_.narrow.move, {to, from});
 }
 
 Instruction X86Backend::load(Bank bank, unsigned bytes, Reg to, const Address& from) const {
-  return make(mode_.loads[indexOf(bank)][std::countr_zero(bytes)], to, from);
+  const Opcode opcode = mode_.loads[indexOf(bank)][std::countr_zero(bytes)];
+  IRC_ASSERT(description[opcode].accessBytes == bytes);
+  return make(opcode, to, from);
 }
 
 Instruction X86Backend::store(Bank bank, unsigned bytes, const Address& to, Reg from) const {
-  return make(mode_.stores[indexOf(bank)][std::countr_zero(bytes)], from, to);
+  const Opcode opcode = mode_.stores[indexOf(bank)][std::countr_zero(bytes)];
+  IRC_ASSERT(description[opcode].accessBytes == bytes);
+  return make(opcode, from, to);
 }
 
 SmallVector<Reg, 8> X86Backend::pushOrder(const Frame& frame) const {
   const Reg framePointer = description.framePointer;
   SmallVector<Reg, 8> order;
-  if ((frame.saved & maskOf(framePointer)) != 0) order.push_back(framePointer);
-  forEachRegister(frame.saved & ~maskOf(framePointer), [&](Reg reg) { order.push_back(reg); });
+  if (frame.saved.contains(framePointer)) order.push_back(framePointer);
+  forEachRegister(frame.saved - RegisterSet{framePointer}, [&](Reg reg) { order.push_back(reg); });
   return order;
 }
 
 void X86Backend::prologue(const Frame& frame, Code& code) const {
   const Reg sp = description.stackPointer;
   const Reg fp = description.framePointer;
-  int64_t depth = wordBytes();
+  int64_t depth = wordBytes();  // Of the stack pointer below the CFA.
   for (const Reg reg : pushOrder(frame)) {
+    IRC_ASSERT(description[reg].bank == Bank::Integer &&
+               description.savedBytesOf(reg, *frame.convention) <= wordBytes());
     code.push_back(make(mode_.push, {reg}));
     depth += wordBytes();
-    if (!frame.hasFramePointer || reg == fp) code.push_back(describeFrame(Opcode::DefineFrame, sp, depth));
-    code.push_back(describeFrame(Opcode::SavedAt, reg, -depth));
+    if (!frame.hasFramePointer || reg == fp) code.push_back(defineCfa(sp, depth));
+    code.push_back(savedAt(reg, -depth));
     if (frame.hasFramePointer && reg == fp)
-      code.insert(code.end(), {make(mode_.word.move, {fp, sp}), describeFrame(Opcode::DefineFrame, fp, depth)});
+      code.insert(code.end(), {make(mode_.word.move, {fp, sp}), defineCfa(fp, depth)});
   }
   if (frame.size == depth) return;
   if (frame.size > largestSimpleFrame) return lowerStackByPages(frame, code);
   code.push_back(make(mode_.word.subtractConstant, {sp, sp}, frame.size - depth));
-  if (!frame.hasFramePointer) code.push_back(describeFrame(Opcode::DefineFrame, sp, frame.size));
+  if (!frame.hasFramePointer) code.push_back(defineCfa(sp, frame.size));
 }
 
 void X86Backend::lowerStackByPages(const Frame& frame, Code& code) const {
   const Reg sp = description.stackPointer;
   const auto define = [&](Reg reg, int64_t depth) {
-    if (!frame.hasFramePointer) code.push_back(describeFrame(Opcode::DefineFrame, reg, depth));
+    if (!frame.hasFramePointer) code.push_back(defineCfa(reg, depth));
   };
   // If the scratch register may hold an argument, the frame's first word keeps it meanwhile.
   const bool keepsScratch = std::ranges::any_of(description.conventions, [&](const Convention& each) {
@@ -102,13 +109,12 @@ void X86Backend::epilogue(const Frame& frame, Code& code) const {
   if (frame.hasFramePointer)
     code.push_back(make(mode_.word.loadAddress, sp, Address{fp} + (framePointerOffset() - depth)));
   else if (frame.size != depth)
-    code.insert(code.end(), {make(mode_.word.addConstant, {sp, sp}, frame.size - depth),
-                             describeFrame(Opcode::DefineFrame, sp, depth, true)});
+    code.insert(code.end(), {make(mode_.word.addConstant, {sp, sp}, frame.size - depth), defineCfa(sp, depth)});
   const SmallVector<Reg, 8> pushed = pushOrder(frame);
   for (size_t i = pushed.size(); i-- > 0;) {
     code.push_back(make(mode_.pop, {pushed[i]}));
     depth -= wordBytes();
-    if (!frame.hasFramePointer || pushed[i] == fp) code.push_back(describeFrame(Opcode::DefineFrame, sp, depth, true));
+    if (!frame.hasFramePointer || pushed[i] == fp) code.push_back(defineCfa(sp, depth));
   }
 }
 

@@ -18,12 +18,12 @@ foreach w = AllWidths in {
     def name#rr : Instruction<(outs), (ins w.r:$a, w.r:$b), text # " $a, $b", [SetsFlags]> {
       let memoryForms = [["a", name # "mr"], ["b", name # !if(!eq(family, "cmp"), "rm", "mr")]];
     }
-    def name#ri : Instruction<(outs), (ins w.r:$a, Imm:$i), text # " $a, $i", [SetsFlags]> {
+    def name#ri : Instruction<(outs), (ins w.r:$a, w.i:$i), text # " $a, $i", [SetsFlags]> {
       let memoryForms = [["a", name # "mi"]];
     }
     let cost = InMemory in {
       def name#mr : Instruction<(outs), (ins w.m:$m, w.r:$b), text # " $m, $b", [SetsFlags]>;
-      def name#mi : Instruction<(outs), (ins w.m:$m, Imm:$i), text # " $m, $i", [SetsFlags]>;
+      def name#mi : Instruction<(outs), (ins w.m:$m, w.i:$i), text # " $m, $i", [SetsFlags]>;
     }
   }
   def cmp#rm : Instruction<(outs), (ins w.r:$a, w.m:$m), "cmp" # w.suffix # " $a, $m", [SetsFlags]> { let cost = InMemory; }
@@ -93,42 +93,45 @@ foreach w = FullWidths in {
 
 //===--- Branches and calls -----------------------------------------------------------------------------------------===//
 
-def JMP : Instruction<(outs), (ins Target:$t), "jmp $t", [EndsBlock]> { let encoder = "jumpToBlock($t);"; }
-def JCC : Instruction<(outs), (ins Cond:$c, Target:$t), "j$c $t", [EndsBlock, UsesFlags]> { let encoder = "jumpToBlock($t);"; }
+// The encoder lays out these two itself.
+let encoder = ";" in {
+  def JMP : Instruction<(outs), (ins Target:$t), "jmp $t", [EndsBlock]>;
+  def JCC : Instruction<(outs), (ins Cond:$c, Target:$t), "j$c $t", [EndsBlock, UsesFlags]>;
+}
 def JMPr : Instruction<(outs), (ins Word.r:$a), "jmp {*}$a", [EndsBlock]>;
 def UD2 : Instruction<(outs), (ins), "ud2", [EndsBlock]>;
 
 def jumpTableAddress : Action<"jumpTableAddress">;
-def : Tile<(CJump flags:$c), (JCC $c, "Address{.anchor = {Anchor::Block}}")>;
+def : Tile<(CJump flags:$c), (JCC $c, (branchTarget))>;
 def : Tile<(ComputedJump reg:$a), (JMPr $a)>;
 def : Tile<(just Trap), (UD2)>;
 
-def CALL : Instruction<(outs), (ins Target:$t), "call $t", [Calls, SetsFlags]> { let encoder = "branchToSymbol(0xE8, $t);"; }
+def CALL : Instruction<(outs), (ins Target:$t), "call $t", [Calls, SetsFlags]> { let encoder = "branchToSymbol(0xE8);"; }
 def CALLr : Instruction<(outs), (ins Word.r:$a), "call {*}$a", [Calls, SetsFlags]> { let memoryForms = [["a", "CALLm"]]; }
 def CALLm : Instruction<(outs), (ins Word.m:$m), "call {*}$m", [Calls, SetsFlags]>;
 def TAILJMP : Instruction<(outs), (ins Target:$t), "jmp $t", [EndsBlock, LeavesFunction]> {
-  let encoder = "branchToSymbol(0xE9, $t);";
+  let encoder = "branchToSymbol(0xE9);";
 }
 def TAILJMPr : Instruction<(outs), (ins Word.r:$a), "jmp {*}$a", [EndsBlock, LeavesFunction]>;
 def RET : Instruction<(outs), (ins), "ret", [EndsBlock, LeavesFunction]>;
 
 //===--- The stack --------------------------------------------------------------------------------------------------===//
 
-// Puts in the stack pointer's name, and the suffix for a word.
-class ForWords<string pattern> { string text = !subst("SP", SP, !subst("{w}", Word.suffix, pattern)); }
-def PUSH : Instruction<(outs), (ins Word.r:$a), ForWords<"push{w} $a">.text>;
-def POP : Instruction<(outs Word.r:$d), (ins), ForWords<"pop{w} $d">.text>;
-def READSP : Instruction<(outs Word.r:$d), (ins), ForWords<"mov{w} $d, {%}SP">.text>;
-def WRITESP : Instruction<(outs), (ins Word.r:$a), ForWords<"mov{w} {%}SP, $a">.text>;
+def PUSH : Instruction<(outs), (ins Word.r:$a), !strconcat("push", Word.suffix, " $a")>;
+def POP : Instruction<(outs Word.r:$d), (ins), !strconcat("pop", Word.suffix, " $d")>;
+def READSP : Pseudo<(outs Word.r:$d), (ins), [(OnWords<"MOV", "rr"> $d, SP)]>;
+def WRITESP : Pseudo<(outs), (ins Word.r:$a), [(OnWords<"MOV", "rr"> SP, $a)]>;
 // Lowers the stack pointer to an address, touching each page on the way so as not to leap over the guard page.
-// The loop's three instructions take 11 bytes, and a prefix each in 64-bit mode.
-def LOWERSP : Instruction<(outs), (ins Word.r:$a),
-    ForWords<"test{w} {(%SP)|[SP]}, {%}SP; sub{w} {%}SP, {#}4096; cmp{w} {%}SP, $a; " #
-             "ja {.|.|#}-" # !if(!eq(Word.size, 64), "14", "11") # "; mov{w} {%}SP, $a">.text, [SetsFlags]> {
-  let encoder = "Xbyak::Label again; L(again); test(qword[rsp], rsp); sub(rsp, 4096); cmp(rsp, $a); ja(again); mov(rsp, $a);";
-}
+def LOWERSP : Pseudo<(outs), (ins Word.r:$a),
+                     [(LABEL $again),
+                      (OnWords<"TEST", "mr"> (based SP), SP),
+                      (OnWords<"SUB", "ri"> SP, SP, 4096),
+                      (OnWords<"CMP", "rr"> SP, $a),
+                      (JCC "Above", $again),
+                      (OnWords<"MOV", "rr"> SP, $a)], [SetsFlags]>;
 def REPMOVSB : Instruction<(outs), (ins Fixed<Word.r, DI>:$to, Fixed<Word.r, SI>:$from, Fixed<Word.r, CX>:$n),
-                           "rep; movsb"> {
+                           "rep\tmovsb"> {
+  let encoder = "rep(); movsb();";
   let clobbers = [DI, SI, CX];
 }
 

@@ -18,7 +18,7 @@ foreach w = FullWidths in {
 foreach w = AllWidths in {
   defvar mov = "MOV" # w.size;
   def mov#mr : Instruction<(outs), (ins w.m:$m, w.r:$a), "mov" # w.suffix # " $m, $a">;
-  def mov#mi : Instruction<(outs), (ins w.m:$m, Imm:$i), "mov" # w.suffix # " $m, $i">;
+  def mov#mi : Instruction<(outs), (ins w.m:$m, w.i:$i), "mov" # w.suffix # " $m, $i">;
   let types = w.exact in {
     def : Tile<(store addr:$m, reg:$a), (Named<mov # "mr"> $m, $a)>;
     def : Tile<(store addr:$m, imm:$i), (Named<mov # "mi"> $m, $i)>;
@@ -64,7 +64,7 @@ multiclass Binary<Op op, string mnemonic, list<Effect> commutes> {
     defvar text = mnemonic # w.suffix;
     defvar effects = w.writes # [SetsFlags, TestsResult];
     def w.size#mr : Instruction<(outs), (ins w.m:$m, w.r:$b), text # " $m, $b", [SetsFlags]>;
-    def w.size#mi : Instruction<(outs), (ins w.m:$m, Imm:$i), text # " $m, $i", [SetsFlags]>;
+    def w.size#mi : Instruction<(outs), (ins w.m:$m, w.i:$i), text # " $m, $i", [SetsFlags]>;
     let types = w.exact in {
       // Update memory in place when the load and the store use one address.
       def : Tile<(store addr:$m, (op (load addr:$m), reg:$b)), (Named<name # "mr"> $m, $b), cost = 20>;
@@ -74,7 +74,7 @@ multiclass Binary<Op op, string mnemonic, list<Effect> commutes> {
       def w.size#rr : Instruction<(outs w.r:$d), (ins Tied<w.r>:$a, w.r:$b), text # " $d, $b", effects # commutes> {
         let memoryForms = [["a", name # "mr"], ["b", name # "rm"]];
       }
-      def w.size#ri : Instruction<(outs w.r:$d), (ins Tied<w.r>:$a, Imm:$i), text # " $d, $i", effects> {
+      def w.size#ri : Instruction<(outs w.r:$d), (ins Tied<w.r>:$a, w.i:$i), text # " $d, $i", effects> {
         let memoryForms = [["a", name # "mi"]];
       }
       def w.size#rm : Instruction<(outs w.r:$d), (ins Tied<w.r>:$a, w.m:$m), text # " $d, $m", effects>;
@@ -106,18 +106,49 @@ multiclass Unary<Op op, string mnemonic, list<Effect> effects> {
 defm NEG : Unary<Neg, "neg", [SetsFlags]>;
 defm NOT : Unary<Not, "not", []>;
 
-// The one-operand multiplications and divisions, whose result is in AX or DX.
-multiclass Widening<Op op, Width w, string text, Register result, int cost_> {
-  let clobbers = [AX, DX], cost = cost_ in {
-    def r : Instruction<(outs Fixed<w.r, result>:$d), (ins Fixed<w.r, AX>:$a, w.r:$b), text # w.suffix # " $b",
-                        [SetsFlags]> { let memoryForms = [["b", NAME # "m"]]; }
-    def m : Instruction<(outs Fixed<w.r, result>:$d), (ins Fixed<w.r, AX>:$a, w.m:$m), text # w.suffix # " $m",
-                        [SetsFlags]>;
+// The one-operand multiplications, whose upper half is in DX.
+multiclass HighProduct<Op op, string mnemonic> {
+  defvar text = !strconcat(mnemonic, Word.suffix);
+  let clobbers = [AX], cost = 40 in {
+    def r : Instruction<(outs Fixed<Word.r, DX>:$d), (ins Fixed<Word.r, AX>:$a, Word.r:$b), text # " $b", [SetsFlags]> {
+      let memoryForms = [["b", NAME # "m"]];
+    }
+    def m : Instruction<(outs Fixed<Word.r, DX>:$d), (ins Fixed<Word.r, AX>:$a, Word.m:$m), text # " $m", [SetsFlags]>;
+  }
+  let types = Word.exact in def : Tile<(op reg:$a, reg:$b), (Named<NAME # "r"> $a, $b)>;
+}
+defm IMULH : HighProduct<HMul, "imul">;
+defm MULH : HighProduct<UHMul, "mul">;
+
+// The hardware divides DX and AX, as one number. It leaves the quotient in AX and the remainder in DX.
+foreach w = FullWidths in {
+  def EXTENDAX#w.size : Instruction<(outs Fixed<w.r, DX>:$high), (ins Fixed<w.r, AX>:$a),
+                                    !if(!eq(w.size, 32), "{cltd|cdq}", "{cqto|cqo}")>;
+  foreach mnemonic = ["idiv", "div"] in {
+    defvar name = !toupper(mnemonic) # w.size;
+    defvar results = (outs Fixed<w.r, AX>:$quotient, Fixed<w.r, DX>:$remainder);
+    defvar text = mnemonic # w.suffix # " $b";
+    def name#r : Instruction<results, (ins Fixed<w.r, AX>:$low, Fixed<w.r, DX>:$high, w.r:$b), text, [SetsFlags]>;
+    def name#m : Instruction<results, (ins Fixed<w.r, AX>:$low, Fixed<w.r, DX>:$high, w.m:$b), text, [SetsFlags]>;
+  }
+}
+
+// `extension` fills DX for `divide`.
+multiclass Division<Op op, Width w, dag extension, string divide, Register result> {
+  let clobbers = [AX, DX], cost = 200 in {
+    def r : Pseudo<(outs Fixed<w.r, result>:$d), (ins Fixed<w.r, AX>:$a, w.r:$b),
+                   [extension, (Named<divide # w.size # "r"> $b)], [SetsFlags]> { let memoryForms = [["b", NAME # "m"]]; }
+    def m : Pseudo<(outs Fixed<w.r, result>:$d), (ins Fixed<w.r, AX>:$a, w.m:$m),
+                   [extension, (Named<divide # w.size # "m"> $m)], [SetsFlags]>;
   }
   let types = w.exact in def : Tile<(op reg:$a, reg:$b), (Named<NAME # "r"> $a, $b)>;
 }
-defm IMULH : Widening<HMul, Word, "imul", DX, 40>;
-defm MULH : Widening<UHMul, Word, "mul", DX, 40>;
+foreach w = FullWidths in {
+  defm SDIV#w.size : Division<Div, w, (Named<"EXTENDAX" # w.size>), "IDIV", AX>;
+  defm SMOD#w.size : Division<Mod, w, (Named<"EXTENDAX" # w.size>), "IDIV", DX>;
+  defm UDIV#w.size : Division<UDiv, w, (ZERO DX), "DIV", AX>;
+  defm UMOD#w.size : Division<UMod, w, (ZERO DX), "DIV", DX>;
+}
 
 def powerOfTwo : Immediate<"node.value() > 0 && std::has_single_bit<uint64_t>(node.value())",
                            "std::countr_zero<uint64_t>(node.value())">;
@@ -131,10 +162,10 @@ foreach w = FullWidths in {
       let memoryForms = [["b", imul # "rm"]];
     }
     def imul#rm : Instruction<(outs w.r:$d), (ins Tied<w.r>:$a, w.m:$m), text # " $d, $m", effects>;
-    def imul#ri : Instruction<(outs w.r:$d), (ins w.r:$a, Imm:$i), text # " $d, $a, $i", effects> {
+    def imul#ri : Instruction<(outs w.r:$d), (ins w.r:$a, w.i:$i), text # " $d, $a, $i", effects> {
       let memoryForms = [["a", imul # "mi"]];
     }
-    def imul#mi : Instruction<(outs w.r:$d), (ins w.m:$m, Imm:$i), text # " $d, $m, $i", effects>;
+    def imul#mi : Instruction<(outs w.r:$d), (ins w.m:$m, w.i:$i), text # " $d, $m, $i", effects>;
   }
   let types = w.inRegisters in {
     def : Tile<(Mul reg:$a, reg:$b), (Named<imul # "rr"> $a, $b)>;
@@ -146,12 +177,6 @@ foreach w = FullWidths in {
     def : Tile<(Mul reg:$a, mem:$m), (Named<imul # "rm"> $a, $m), cost = 33>;
     def : Tile<(Mul mem:$m, imm:$i), (Named<imul # "mi"> $m, $i), cost = 33>;
   }
-
-  defvar extend = !if(!eq(w.size, 32), "{cltd|cdq}; ", "{cqto|cqo}; ");
-  defm IDIV#w.size : Widening<Div, w, extend # "idiv", AX, 200>;
-  defm IMOD#w.size : Widening<Mod, w, extend # "idiv", DX, 200>;
-  defm DIV#w.size : Widening<UDiv, w, "xor{l} {%}edx, {%}edx; div", AX, 200>;
-  defm MOD#w.size : Widening<UMod, w, "xor{l} {%}edx, {%}edx; div", DX, 200>;
 }
 
 //===--- Shifts and bits --------------------------------------------------------------------------------------------===//
@@ -224,11 +249,13 @@ def : Tile<(Prefetch addr:$m), (PREFETCH $m)>;
 //===--- Atomics ----------------------------------------------------------------------------------------------------===//
 
 foreach w = AllWidths in {
-  def XADD#w.size : Instruction<(outs w.r:$d), (ins Tied<w.r>:$a, w.m:$m), "lock; xadd" # w.suffix # " $m, $d",
-                                [SetsFlags]>;
+  def XADD#w.size : Instruction<(outs w.r:$d), (ins Tied<w.r>:$a, w.m:$m), "lock\txadd" # w.suffix # " $m, $d",
+                                [SetsFlags]> { let encoder = "lock(); xadd($m, $d);"; }
   def XCHG#w.size : Instruction<(outs w.r:$d), (ins Tied<w.r>:$a, w.m:$m), "xchg" # w.suffix # " $m, $d">;
   def CMPXCHG#w.size : Instruction<(outs Fixed<w.r, AX>:$d), (ins Fixed<w.r, AX>:$old, w.r:$new, w.m:$m),
-                                   "lock; cmpxchg" # w.suffix # " $m, $new", [SetsFlags]>;
+                                   "lock\tcmpxchg" # w.suffix # " $m, $new", [SetsFlags]> {
+    let encoder = "lock(); cmpxchg($m, $new);";
+  }
   let types = w.exact in {
     def : Tile<(AtomicAdd addr:$m, reg:$a), (Named<"XADD" # w.size> $a, $m)>;
     def : Tile<(AtomicSwap addr:$m, reg:$a), (Named<"XCHG" # w.size> $a, $m)>;

@@ -17,12 +17,12 @@ std::optional<Instruction> asAddressArithmetic(const Mode& mode, const Instructi
   else if (next.opcode == width.shiftLeft && next.immediate == 1)
     address.index = move.regs[1];
   else if (next.opcode == width.shiftLeft && (next.immediate == 2 || next.immediate == 3))
-    address = {Reg::None, move.regs[1], static_cast<uint8_t>(1 << next.immediate)};
+    address = scaled(move.regs[1], 1 << next.immediate, 0);
   else
     return std::nullopt;
-  Instruction sum = make(width.loadAddress, move.regs[0], address);
-  sum.position = next.position;
-  return sum;
+  Instruction lea = make(width.loadAddress, move.regs[0], address);
+  lea.position = next.position;
+  return lea;
 }
 
 /// Whether `test r, r` only repeats what an instruction shortly before it found out about `r`.
@@ -33,7 +33,7 @@ bool isRedundantTest(const Mode& mode, const Code& code, size_t index) {
     const InstructionInfo& info = mode.description[code[index].opcode];
     const bool definesIt = info.defines && code[index].regs[0] == test.regs[0];
     if (definesIt) return info.has(Effect::TestsResult) && info.classes[0] == mode.description[test.opcode].classes[0];
-    if (info.has(Effect::SetsFlags) || info.fixedDefinitions != 0) return false;
+    if (info.has(Effect::SetsFlags) || !info.fixedDefinitions.empty()) return false;
   }
   return false;
 }
@@ -42,39 +42,53 @@ bool isRedundantTest(const Mode& mode, const Code& code, size_t index) {
 void shortenAddress(Instruction& instruction) {
   Reg& base = instruction.regs[Instruction::basePlace];
   Reg& index = instruction.regs[Instruction::indexPlace];
-  if (base != Reg::None || index == Reg::None || instruction.scale > 2) return;
+  if (base != Reg::None || index == Reg::None || instruction.shift.amount > 1) return;
   base = index;
-  if (instruction.scale == 1) index = Reg::None;
-  instruction.scale = 1;
+  if (instruction.shift.amount == 0) index = Reg::None;
+  instruction.shift = {};
+}
+
+bool movesZero(const Mode& mode, const Instruction& instruction) {
+  return (instruction.opcode == mode.narrow.moveUnsigned || instruction.opcode == mode.word.moveUnsigned) &&
+         instruction.immediate == 0;
+}
+
+enum class LiveFlags { None, ZeroAndSign, All };
+
+LiveFlags liveBefore(const Instruction& instruction, const InstructionInfo& info, LiveFlags after) {
+  const LiveFlags surviving = info.has(Effect::SetsFlags) ? LiveFlags::None : after;
+  if (!info.has(Effect::UsesFlags)) return surviving;
+  const auto tests = [&](Condition condition) {
+    return instruction.condition == condition || instruction.condition == inverted(condition);
+  };
+  const bool readsOnlyZeroOrSign = info.has(Effect::HasCondition) && (tests(Equal) || tests(Sign));
+  return std::max(surviving, readsOnlyZeroOrSign ? LiveFlags::ZeroAndSign : LiveFlags::All);
 }
 
 }  // namespace
 
 void peephole(const Mode& mode, Code& code) {
-  enum { Nothing, ZeroAndSign, Everything } needed = Nothing;
-  size_t kept = code.size();
+  // The walk goes backwards, and gathers what it keeps at the end of the block.
+  LiveFlags live = LiveFlags::None;
+  size_t firstKept = code.size();
   for (size_t i = code.size(); i-- > 0;) {
-    Instruction instruction = code[i];
-    if (needed == ZeroAndSign && isRedundantTest(mode, code, i)) continue;
-    if (needed == Nothing) {
-      if ((instruction.opcode == mode.narrow.moveUnsigned || instruction.opcode == mode.word.moveUnsigned) &&
-          instruction.immediate == 0) {
-        instruction.opcode = mode.zero;
-      } else if (const auto sum = i == 0 ? std::nullopt : asAddressArithmetic(mode, code[i - 1], instruction)) {
-        instruction = *sum;
+    if (live == LiveFlags::ZeroAndSign && isRedundantTest(mode, code, i)) continue;
+    Instruction& instruction = code[--firstKept];
+    if (firstKept != i) instruction = code[i];
+    // XOR sets the flags, and LEA does not.
+    if (live == LiveFlags::None && movesZero(mode, instruction)) {
+      instruction.opcode = mode.zero;
+    } else if (live == LiveFlags::None && i > 0) {
+      if (const std::optional<Instruction> lea = asAddressArithmetic(mode, code[i - 1], instruction)) {
+        instruction = *lea;
         --i;
       }
     }
     const InstructionInfo& info = mode.description[instruction.opcode];
     if (info.has(Effect::HasAddress)) shortenAddress(instruction);
-    if (info.has(Effect::SetsFlags)) needed = Nothing;
-    if (info.has(Effect::UsesFlags)) {
-      const unsigned pair = instruction.condition & ~1U;
-      needed = needed != Everything && (pair == Equal || pair == Sign) ? ZeroAndSign : Everything;
-    }
-    code[--kept] = instruction;
+    live = liveBefore(instruction, info, live);
   }
-  code.erase(code.begin(), code.begin() + static_cast<ptrdiff_t>(kept));
+  code.erase(code.begin(), code.begin() + static_cast<ptrdiff_t>(firstKept));
 }
 
 }  // namespace irc::x86

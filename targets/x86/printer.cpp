@@ -5,7 +5,6 @@
 namespace irc::x86 {
 namespace {
 
-constexpr char operandMark = '\1';
 constexpr std::string_view conditionNames[] = {"o", "no", "b", "ae", "e", "ne", "be", "a",
                                                "s", "ns", "p", "np", "l", "ge", "le", "g"};
 
@@ -30,6 +29,7 @@ class Printer {
           Syntax syntax)
       : target_(target),
         instruction_(instruction),
+        info_(target.description[instruction.opcode]),
         function_(function),
         names_(names),
         isAtt_(syntax == Syntax::Att),
@@ -37,21 +37,23 @@ class Printer {
         is64Bit_(target.description.word == I64) {}
 
   void printTo(std::string& text) const {
-    for (std::string_view rest = target_.description[instruction_.opcode].text; !rest.empty();) {
-      const std::string_view statement = split(rest, "; ");
-      std::string_view operands = statement;
-      const std::string mnemonic = expand(split(operands, " "));
-      if (mnemonic.empty()) continue;
-      (text += '\t') += mnemonic;
-      std::string list;
-      while (!operands.empty()) {
-        const std::string operand = expand(split(operands, ", "));
-        list = list.empty() ? operand : isAtt_ ? operand + ", " + list : list + ", " + operand;
-      }
-      if (!list.empty()) (text += '\t') += list;
-      // NASM checks a prefix against the instruction on its line.
-      if (!isNasm_ || mnemonic != "lock") text += '\n';
+    std::string_view operands = info_.text;
+    std::string_view mnemonic = split(operands, " ");
+    // On a line of its own, a prefix stays before that of the operand size, where the encoder puts it. NASM wants it on
+    // the line of the instruction.
+    if (!isNasm_ && mnemonic.find('\t') != std::string_view::npos) text += fmt::format("\t{}\n", split(mnemonic, "\t"));
+    (text += '\t') += expand(mnemonic);
+    // The record has Intel's order, and AT&T's is the reverse.
+    std::string list;
+    while (!operands.empty()) {
+      const std::string operand = expand(split(operands, ", "));
+      if (list.empty())
+        list = operand;
+      else
+        list = isAtt_ ? operand + ", " + list : list + ", " + operand;
     }
+    if (!list.empty()) (text += '\t') += list;
+    text += '\n';
   }
 
  private:
@@ -66,7 +68,7 @@ class Printer {
     std::string text;
     for (size_t i = 0; i < pattern.size(); ++i) {
       if (pattern[i] == operandMark) {
-        text += operand(pattern[i + 1], pattern[i + 2]);
+        text += textOf(info_.operands[pattern[i + 2] - '0'], pattern[i + 1]);
         i += 2;
       } else if (pattern[i] == '{') {
         const size_t end = pattern.find('}', i);
@@ -87,37 +89,30 @@ class Printer {
     return isNasm_ ? choices.substr(choices.rfind('|') + 1) : split(choices, "|");
   }
 
-  std::string operand(char view, char place) const {
-    switch (view) {
-      case 'c': return std::string(conditionNames[instruction_.condition]);
-      case 'i':
-      case 'n':
-      case 'u':
-      case 'I': return (isAtt_ ? "$" : "") + std::to_string(instruction_.immediate);
-      case 'N': return std::to_string(instruction_.immediate);
-      case 'a': return (isAtt_ ? "$" : isNasm_ ? "" : "offset ") + anchored();
-      case 't': return branchTarget();
-      case 'A': return address();
-      case 'B': return sized("byte");
-      case 'W': return sized("word");
-      case 'L': return sized("dword");
-      case 'Q': return sized("qword");
-      case 'X': return sized(isNasm_ ? "oword" : "xmmword");
-      default: return nameOf(place >= '@' ? static_cast<Reg>(place - '@') : instruction_.regs[place - '0'], view);
+  std::string textOf(const OperandInfo& operand, char view) const {
+    switch (operand.kind) {
+      case OperandKind::Register: return nameOf(instruction_.registerOf(operand), view);
+      case OperandKind::Address: return accessSize() + address();
+      case OperandKind::Target: return view == 'a' ? std::string(choose("$|offset |")) + anchored() : branchTarget();
+      case OperandKind::Immediate: return (isAtt_ ? "$" : "") + std::to_string(instruction_.immediate);
+      case OperandKind::Condition: return std::string(conditionNames[instruction_.condition]);
+      default: internalError("x86 has no such kind of operand");
     }
   }
 
-  /// A register's own name is that of the whole word.
+  /// The views are AT&T's suffixes for the sizes, and `x` for a vector register. A register's own name is that of the
+  /// whole word.
   std::string nameOf(Reg reg, char view = 'q') const {
     std::string name(target_.description[reg].name);
-    if (indexOf(reg) >= 8 && view != 'x' && view != 'q')
-      name += view == 'l' ? 'd' : view;
+    const bool isNumbered = std::isdigit(static_cast<unsigned char>(name[1])) != 0;
+    if (isNumbered && view != 'q')
+      name += view == 'l' ? 'd' : view;  // r8d, r8w, r8b
     else if (view == 'l')
-      name[0] = 'e';
+      name[0] = 'e';  // eax
     else if (view == 'w')
-      name.erase(0, 1);
+      name.erase(0, 1);  // ax
     else if (view == 'b')
-      name = name.substr(1, name[2] == 'x' ? 1 : 2) + 'l';
+      name = name.substr(1, name[2] == 'x' ? 1 : 2) + 'l';  // al, sil
     return isAtt_ ? '%' + name : name;
   }
 
@@ -128,9 +123,8 @@ class Printer {
     if (!isNasm_) return name + "@PLT";
     // NASM has the procedure linkage table only for symbols of other files.
     const Symbol& symbol = names_.symbol(anchor.symbol());
-    return !symbol.isDefined()      ? name + " wrt ..plt"
-           : target_.isNear(symbol) ? name
-                                    : "[rel " + names_.entryOf(anchor.symbol()) + "]";
+    if (!symbol.isDefined()) return name + " wrt ..plt";
+    return target_.isNear(symbol) ? name : "[rel " + names_.entryOf(anchor.symbol()) + "]";
   }
 
   /// How the linker is to reach the anchor.
@@ -138,11 +132,11 @@ class Printer {
     const bool isFixed = target_.destination == Destination::FixedAddress;
     switch (instruction_.anchor.kind) {
       case Anchor::SymbolAddress:
-        return choose(is64Bit_ ? "@GOTPCREL|@GOTPCREL| wrt ..got" : isFixed ? "|| wrt ..sym" : "@GOT|@GOT| wrt ..got");
+        if (is64Bit_) return choose("@GOTPCREL|@GOTPCREL| wrt ..got");
+        return choose(isFixed ? "|| wrt ..sym" : "@GOT|@GOT| wrt ..got");
       case Anchor::ThreadOffset:
-        return choose(is64Bit_  ? "@gottpoff|@gottpoff| wrt ..gottpoff"
-                      : isFixed ? "@indntpoff|@indntpoff| wrt ..tlsie"
-                                : "@gotntpoff|@gotntpoff| wrt ..tlsie");
+        if (is64Bit_) return choose("@gottpoff|@gottpoff| wrt ..gottpoff");
+        return choose(isFixed ? "@indntpoff|@indntpoff| wrt ..tlsie" : "@gotntpoff|@gotntpoff| wrt ..tlsie");
       default: return is64Bit_ || isFixed ? "" : choose("@GOTOFF|@GOTOFF| wrt ..gotoff");
     }
   }
@@ -155,33 +149,41 @@ class Printer {
     return isNasm_ ? (text += offset()) += relocation() : (text += relocation()) += offset();
   }
 
-  std::string sized(std::string_view size) const {
-    return isAtt_ ? address() : fmt::format("{}{} {}", size, isNasm_ ? "" : " ptr", address());
+  /// In AT&T syntax, the mnemonic has it.
+  std::string accessSize() const {
+    if (isAtt_ || info_.accessBytes == 0) return "";
+    constexpr std::string_view intelWords[] = {"byte", "word", "dword", "qword", "xmmword", "ymmword"};
+    constexpr std::string_view nasmWords[] = {"byte", "word", "dword", "qword", "oword", "yword"};
+    const int logarithm = std::countr_zero(info_.accessBytes);
+    return isNasm_ ? fmt::format("{} ", nasmWords[logarithm]) : fmt::format("{} ptr ", intelWords[logarithm]);
   }
 
   std::string address() const {
-    auto [base, index, scale, displacement, anchor] = instruction_.address();
+    const Address place = instruction_.address();
+    const Anchor anchor = place.anchor;
     if (isNasm_ && is64Bit_ && anchor.kind == Anchor::SymbolAddress &&
         names_.symbol(anchor.symbol()).kind == SymbolKind::Function)
       return "[rel " + names_.entryOf(anchor.symbol()) + "]";
     if (anchor.kind != Anchor::None && is64Bit_)
       return isAtt_ ? anchored() + "(%rip)" : (isNasm_ ? "[rel " : "[rip+") + anchored() + "]";
     // NASM has only the absolute form of this entry.
-    if (isNasm_ && anchor.kind == Anchor::ThreadOffset) base = Reg::None;
+    const Reg base = isNasm_ && anchor.kind == Anchor::ThreadOffset ? Reg::None : place.base;
 
     std::string registers = base == Reg::None ? "" : nameOf(base);
-    if (index != Reg::None)
-      registers += isAtt_ ? fmt::format(",{},{}", nameOf(index), scale)
-                          : fmt::format("{}{}*{}", base == Reg::None ? "" : "+", nameOf(index), scale);
+    if (place.index != Reg::None)
+      registers += isAtt_ ? fmt::format(",{},{}", nameOf(place.index), place.scale())
+                          : fmt::format("{}{}*{}", base == Reg::None ? "" : "+", nameOf(place.index), place.scale());
     if (anchor.kind == Anchor::None)
-      return isAtt_ ? fmt::format("{}({})", displacement == 0 ? "" : std::to_string(displacement), registers)
-                    : "[" + registers + offset() + "]";
+      return isAtt_
+                 ? fmt::format("{}({})", place.displacement == 0 ? "" : std::to_string(place.displacement), registers)
+                 : "[" + registers + offset() + "]";
     if (registers.empty()) return isAtt_ ? anchored() : "[" + anchored() + "]";
     return isAtt_ ? anchored() + "(" + registers + ")" : "[" + registers + "+" + anchored() + "]";
   }
 
   const Target& target_;
   const Instruction& instruction_;
+  const InstructionInfo& info_;
   SymbolId function_;
   const AssemblyNames& names_;
   bool isAtt_;

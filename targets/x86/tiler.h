@@ -10,31 +10,22 @@ namespace irc::x86 {
 template <class Tiler, unsigned nonterminalCount>
 class X86Tiler : public Burs<Tiler, nonterminalCount> {
  protected:
-  static Address based(Reg base) { return {base}; }
-  static Address scaled(Reg index, int64_t scale, int64_t offset) {
-    return Address{Reg::None, index, static_cast<uint8_t>(scale)} + offset * scale;
-  }
-  static Address displaced(const Address& address, int64_t offset) { return address + offset; }
-  static Address sum(const Address& base, const Address& index) {
-    return Address{base.base, index.index, index.scale, base.displacement, base.anchor} + index.displacement;
-  }
-
-  static uint8_t conditionOf(Op op) {
+  static ConditionCode conditionOf(Op op) {
+    IRC_ASSERT(isComparison(op));
     constexpr Condition conditions[] = {Equal,          NotEqual, Less,  Greater,      LessOrEqual,
                                         GreaterOrEqual, Below,    Above, BelowOrEqual, AboveOrEqual};
     return conditions[indexOf(op) - indexOf(Op::Eq)];
   }
-  uint8_t conditionOf(NodeId test) const {
+  ConditionCode conditionOf(NodeId test) const {
     // Asking for the sign alone lets the flags of an addition serve.
     const Node& node = this->at(test);
     if ((node.op == Op::Lt || node.op == Op::Geq) && this->at(node[1]).isConstant(0))
       return node.op == Op::Lt ? Sign : NoSign;
     return conditionOf(node.op);
   }
-  uint8_t swappedConditionOf(NodeId test) const { return conditionOf(swappedComparison(this->at(test).op)); }
-  static uint8_t inverted(uint8_t condition) { return condition ^ 1; }
+  ConditionCode swappedConditionOf(NodeId test) const { return conditionOf(swappedComparison(this->at(test).op)); }
 
-  uint8_t testRegister(NodeId value, Reg reg) {
+  ConditionCode testRegister(NodeId value, Reg reg) {
     Tiler& tiler = static_cast<Tiler&>(*this);
     switch (this->at(value).type.bytes()) {
       case 1: tiler.emitTEST8r(reg); break;

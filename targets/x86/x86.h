@@ -6,7 +6,7 @@
 namespace irc::x86 {
 
 /// In the order of their encodings. Changing the lowest bit inverts one.
-enum Condition : uint8_t {
+enum Condition : ConditionCode {
   Overflow,
   NoOverflow,
   Below,
@@ -24,6 +24,21 @@ enum Condition : uint8_t {
   LessOrEqual,
   Greater,
 };
+
+constexpr ConditionCode inverted(ConditionCode condition) { return condition ^ 1; }
+
+// The actions that make addresses.
+inline Address based(Reg base) { return {base}; }
+inline Address scaled(Reg index, int64_t scale, int64_t offset) {
+  return Address{.index = index, .shift = Shift::scaling(scale)} + offset * scale;
+}
+inline Address displaced(const Address& address, int64_t offset) { return address + offset; }
+inline Address sum(Address base, const Address& index) {
+  IRC_ASSERT(base.index == Reg::None && index.base == Reg::None && index.anchor.kind == Anchor::None);
+  base.index = index.index;
+  base.shift = index.shift;
+  return base + index.displacement;
+}
 
 /// Each mode numbers its instructions itself. This names those that the shared code makes or looks for.
 struct Mode {
@@ -57,14 +72,16 @@ class X86Backend : public Backend {
   Instruction load(Bank bank, unsigned bytes, Reg to, const Address& from) const final;
   Instruction store(Bank bank, unsigned bytes, const Address& to, Reg from) const final;
   Instruction jump(BlockId to) const final { return {.opcode = mode_.jump, .anchor = {Anchor::Block, indexOf(to)}}; }
-  void invertCondition(Instruction& instruction) const final { instruction.condition ^= 1; }
+  void invertCondition(Instruction& instruction) const final {
+    instruction.condition = inverted(instruction.condition);
+  }
 
-  uint32_t savedBytes(RegisterMask saved) const final { return wordBytes() * (1 + std::popcount(saved)); }
+  uint32_t savedBytes(RegisterSet saved) const final { return wordBytes() * (1 + saved.size()); }
   uint32_t framePointerOffset() const final { return 2 * wordBytes(); }
   void prologue(const Frame& frame, Code& code) const final;
   void epilogue(const Frame& frame, Code& code) const final;
 
-  std::string_view syntaxDirective(Syntax syntax) const override;
+  std::string_view syntaxDirective(Syntax syntax) const final;
   void print(std::string& text, const Instruction& instruction, SymbolId function, const AssemblyNames& names,
              Syntax syntax) const final;
 

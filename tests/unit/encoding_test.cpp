@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "ir/bits.h"
 #include "runtime/api/files.h"
 #include "runtime/api/process.h"
 #include "targets/formats/elf/assembly.h"
@@ -20,42 +21,49 @@ class Encoding : public testing::TestWithParam<Syntax> {
   }
   Reg registerOf(RegisterClassId id) {
     const RegisterList& order = description()[id].order;
-    return order.members[random_() % order.count];
+    return order[random_() % order.size()];
   }
 
   Address address() {
     const int32_t displacement = oneOf({0, 1, -128, 127, 128, -129, 1 << 20});
     switch (random_() % 5) {
       case 0: return {.displacement = displacement, .anchor = {Anchor::Symbol, indexOf(Unit::helper(Helper::Memcpy))}};
-      case 1: return {Reg::None, registerOf(GPR64), oneOf<uint8_t>({4, 8}), displacement};
-      case 2: return Address{oneOf({RSP, registerOf(GPR64)})} + displacement;
-      default: return {oneOf({RSP, registerOf(GPR64)}), registerOf(GPR64), oneOf<uint8_t>({1, 2, 4, 8}), displacement};
+      case 1: return scaled(registerOf(GPR64), oneOf({4, 8}), 0) + displacement;
+      case 2: return based(oneOf({RSP, registerOf(GPR64)})) + displacement;
+      default:
+        return sum(based(oneOf({RSP, registerOf(GPR64)})), scaled(registerOf(GPR64), oneOf({1, 2, 4, 8}), 0)) +
+               displacement;
     }
   }
 
-  int64_t immediateFor(const InstructionInfo& info) {
-    const auto shows = [&](char view) { return std::strstr(info.text, std::string{'\1', view}.c_str()) != nullptr; };
-    if (shows('n')) return oneOf({1, 2, 7});
-    if (shows('u')) return oneOf<int64_t>({0, 1, 0x7FFFFFFF, 0xFFFFFFFF});
-    if (shows('I')) return oneOf<int64_t>({INT64_MIN, int64_t{1} << 32});
-    if (std::string_view(info.name) == "MOV64ri") return oneOf({-1, -129, INT32_MIN});
-    if (shows('b') || shows('B')) return oneOf({0, -1, 127, -128});
-    if (shows('w') || shows('W')) return oneOf({0, -1, 127, 128, -129, 32767, -32768});
-    return oneOf({0, -1, 127, 128, -129, INT32_MAX, INT32_MIN});
+  int64_t immediateFor(Opcode opcode, const OperandInfo& operand) {
+    // xbyak picks the shortest move for a value, and so do the tiles: these two never get one that a shorter one holds.
+    if (opcode == MOVABS) return oneOf<int64_t>({INT64_MIN, int64_t{1} << 32});
+    if (opcode == MOV64ri) return oneOf({-1, -129, INT32_MIN});
+    const unsigned bits = operand.bits;
+    if (!operand.isSigned) return oneOf<int64_t>({0, 1, 2, maxSigned(bits), static_cast<int64_t>(lowMask(bits))});
+    return signExtend(oneOf<int64_t>({0, -1, 127, 128, -129, maxSigned(bits), minSigned(bits)}), bits);
   }
 
   Instruction sampleOf(Opcode opcode) {
     const InstructionInfo& info = description()[opcode];
-    Instruction instruction{
-        .opcode = opcode, .condition = static_cast<uint8_t>(random_() % 16), .immediate = immediateFor(info)};
-    for (unsigned place = 0; place < 3; ++place) instruction.regs[place] = registerOf(info.classes[place]);
-    if (info.has(Effect::Tied)) instruction.regs[1] = instruction.regs[0];
-    if (opcode == CALL || opcode == TAILJMP)
-      instruction.anchor = {Anchor::Symbol, indexOf(Unit::helper(Helper::Memcpy))};
-    else if (opcode == JMP || opcode == JCC)
-      instruction.anchor = {Anchor::Block, 0};
-    else if (info.has(Effect::HasAddress))
-      instruction.setAddress(address());
+    Instruction instruction{.opcode = opcode};
+    for (const OperandInfo& operand : info.operands) {
+      if (operand.role == OperandRole::TiedUse)
+        instruction.regs[operand.place] = instruction.regs[0];
+      else if (operand.hasPlace())
+        instruction.regs[operand.place] = registerOf(info.classes[operand.place]);
+      else if (operand.kind == OperandKind::Address)
+        instruction.setAddress(address());
+      else if (operand.kind == OperandKind::Immediate)
+        instruction.immediate = immediateFor(opcode, operand);
+      else if (operand.kind == OperandKind::Condition)
+        instruction.condition = random_() % 16;
+      else if (operand.kind == OperandKind::Target)
+        instruction.anchor = info.has(Effect::Calls | Effect::LeavesFunction)
+                                 ? Anchor{Anchor::Symbol, indexOf(Unit::helper(Helper::Memcpy))}
+                                 : Anchor{Anchor::Block, 0};
+    }
     return instruction;
   }
 
@@ -81,7 +89,8 @@ TEST_P(Encoding, MatchesTheSystemAssembler) {
   std::vector<std::pair<std::string, std::string>> forms;
   constexpr size_t stride = 64;
   for (size_t opcode = 0; opcode < description().instructions.size(); ++opcode) {
-    for (int sample = 0; sample < 24 && !description().instructions[opcode].has(Effect::IsPseudo); ++sample) {
+    const bool hasBytes = *description().instructions[opcode].text != '\0';
+    for (int sample = 0; sample < 24 && hasBytes; ++sample) {
       MachineFunction function(description(), Unit::helper(Helper::Memcpy));
       function.layout = {function.blocks.add({.code = {sampleOf(static_cast<Opcode>(opcode))}})};
       auto& [line, bytes] = forms.emplace_back("", encode(function, scratch, false).bytes);

@@ -30,7 +30,7 @@ void keepMerges(MachineFunction& function, Colouring& colouring, const IdSet<Reg
     const RegisterClass& own = function.classOf(reg);
     const RegisterClass& shared = function.classOf(group);
     const bool isShortLived = unspillable.contains(reg) || unspillable.contains(group);
-    const bool isSameClass = own.mask == shared.mask && own.bytes == shared.bytes;
+    const bool isSameClass = own.members == shared.members && own.bytes == shared.bytes;
     return isSameClass && !isShortLived ? group : reg;
   });
 }

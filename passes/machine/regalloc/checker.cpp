@@ -34,7 +34,7 @@ Facts meet(const Facts& a, const Facts& b) {
 }
 
 bool returnsTwice(const MachineFunction& function, const Instruction& instruction) {
-  return function.infoOf(instruction).has(Effect::Calls) && instruction.condition >= function.target.conventions.size();
+  return instruction.call != CallId::None && function.calls[instruction.call].returnsTwice;
 }
 
 }  // namespace
@@ -165,12 +165,11 @@ void AllocationChecker::checkConstraints(const MachineFunction& function, const 
   for (unsigned place = 0; place < std::size(before.regs); ++place) {
     const Reg was = before.regs[place];
     const Reg now = instruction.regs[place];
-    const bool isAllowed =
-        isVirtual(was) ? !isPhysical(now) || (original_.allowedFor(was) & maskOf(now)) != 0 : now == was;
+    const bool isAllowed = isVirtual(was) ? !isPhysical(now) || original_.allowedFor(was).contains(now) : now == was;
     if (!isAllowed) reject(function, instruction, "has a register of the wrong class");
     if (!function.isInMemory(now) || instruction.isCopy()) continue;
     const bool isUpdate = info.has(Effect::Tied) && place < 2;
-    const bool hasMemoryForm = place <= 2 && info.memoryForms[isUpdate ? 1 : place] != Opcode::Copy;
+    const bool hasMemoryForm = info.hasMemoryForm(isUpdate ? 1 : place);
     if (!hasMemoryForm || (isUpdate && instruction.regs[0] != instruction.regs[1]))
       reject(function, instruction, "has a slot where it needs a register");
   }
@@ -211,7 +210,7 @@ class AllocationChecker::Proof {
     for (size_t i = 0; i < order_.size(); ++i) ranks[order_[i]] = i;
     onEntry_.assign(function_.blocks.size(), std::nullopt);
     Facts& initial = onEntry_[entryBlock].emplace();
-    for (uint32_t i = 0; i < physicalLimit; ++i) initial.push_back({Reg{i}, Reg{i}});
+    for (uint32_t i = 0; i < function_.target.registers.size(); ++i) initial.push_back({Reg{i}, Reg{i}});
     for (const Reg reg : checker_.liveness_.liveIn(entryBlock)) initial.push_back({reg, anywhere});
 
     for (std::set<size_t> pending = {0}; !pending.empty();) {
@@ -258,6 +257,15 @@ class AllocationChecker::Proof {
         if (!faithful.contains(value)) state_.remove(value, slot);
   }
 
+  /// A value does not survive a call in a register of which the callee saves too little.
+  void forgetTooWide(const Instruction& instruction) {
+    forEachRegister(original_.partialClobbers(instruction), [&](Reg place) {
+      for (const Reg value : SmallVector<Reg, 4>(state_.valuesAt(place)))
+        if (isVirtual(value) && original_.partialClobbersFor(instruction, value).contains(place))
+          state_.remove(value, place);
+    });
+  }
+
   void checkUses(const Instruction& instruction) const {
     if (instruction.origin == Instruction::inserted) return;
     const Instruction& before = checker_.instructions_[instruction.origin];
@@ -276,6 +284,7 @@ class AllocationChecker::Proof {
     if (instruction.isCopy()) return state_.rename(before.regs[0], before.regs[1]);
 
     forEachRegister(original_.physicalDefinitions(before), [&](Reg reg) { define(reg, reg); });
+    forgetTooWide(before);
     if (returnsTwice(original_, before)) forgetUnfaithfulSlots();
     if (!function_.infoOf(instruction).defines) return;
     const Reg value = before.regs[0];

@@ -56,7 +56,7 @@ void Colouring::makeWorklists() {
   waiters_.clear();
   cheapest_.clear();
   mark_ = 0;
-  usedColours_ = 0;
+  usedColours_ = {};
   steps_ = 0;
 
   const std::vector<InterferenceGraph::Move>& moves = graph_->moves();
@@ -72,7 +72,7 @@ void Colouring::makeWorklists() {
   for (size_t i = physicalLimit; i < count; ++i) {
     const auto reg = static_cast<Reg>(i);
     if (!(*graph_)[reg].occurs) continue;
-    nodes_[reg].colours = static_cast<uint8_t>(std::popcount((*graph_)[reg].allowed));
+    nodes_[reg].colours = static_cast<uint8_t>((*graph_)[reg].allowed.size());
     classify(reg);
   }
 }
@@ -124,11 +124,11 @@ void Colouring::noteSignificantNeighbour(Reg reg, Reg neighbour) {
   if (nodes_[reg].significantList != none) significantLists_[nodes_[reg].significantList].push_back(neighbour);
 }
 
-void Colouring::narrow(Reg reg, RegisterMask allowed) {
-  RegisterMask& own = (*graph_)[reg].allowed;
-  if ((own & ~allowed) == 0) return;
+void Colouring::narrow(Reg reg, RegisterSet allowed) {
+  RegisterSet& own = (*graph_)[reg].allowed;
+  if ((own - allowed).empty()) return;
   own &= allowed;
-  nodes_[reg].colours = static_cast<uint8_t>(std::popcount(own));
+  nodes_[reg].colours = static_cast<uint8_t>(own.size());
 }
 
 /// Puts a node on the worklist where it now belongs.
@@ -230,13 +230,13 @@ void Colouring::coalesce() {
     std::swap(into, from);
   if (into == from || isPhysical(from)) return closeMove(move);
 
-  const RegisterMask allowed = (*graph_)[from].allowed;
+  const RegisterSet allowed = (*graph_)[from].allowed;
   if (isPhysical(into)) {
-    if ((allowed & maskOf(into)) == 0) return closeMove(move);
+    if (!allowed.contains(into)) return closeMove(move);
     if (!canPrecolour(from, into)) return postponeMove(move, into, from);
     precolour(from, into);
   } else {
-    if ((allowed & (*graph_)[into].allowed) == 0 || graph_->interfere(into, from)) return closeMove(move);
+    if ((allowed & (*graph_)[into].allowed).empty() || graph_->interfere(into, from)) return closeMove(move);
     if (!passesGeorge(into, from) && !passesBriggs(into, from)) return postponeMove(move, into, from);
     merge(into, from);
   }
@@ -245,12 +245,12 @@ void Colouring::coalesce() {
 
 /// The merged node would have fewer significant neighbours than colours.
 bool Colouring::passesBriggs(Reg a, Reg b) {
-  const RegisterMask allowed = (*graph_)[a].allowed & (*graph_)[b].allowed;
-  int coloursLeft = std::popcount(allowed);
+  const RegisterSet allowed = (*graph_)[a].allowed & (*graph_)[b].allowed;
+  int coloursLeft = allowed.size();
   ++mark_;
   const auto leavesAColour = [&](Reg neighbour) {
     const bool isNew = std::exchange(nodes_[neighbour].mark, mark_) != mark_;
-    if (isNew && ((*graph_)[neighbour].allowed & allowed) != 0) --coloursLeft;
+    if (isNew && !((*graph_)[neighbour].allowed & allowed).empty()) --coloursLeft;
     return coloursLeft > 0;
   };
   return allSignificantNeighbours(b, leavesAColour) && allSignificantNeighbours(a, leavesAColour);
@@ -258,15 +258,14 @@ bool Colouring::passesBriggs(Reg a, Reg b) {
 
 /// Merging would take no register from `into`, and give it no new significant neighbour.
 bool Colouring::passesGeorge(Reg into, Reg from) {
-  if (((*graph_)[into].allowed & ~(*graph_)[from].allowed) != 0) return false;
+  if (!((*graph_)[into].allowed - (*graph_)[from].allowed).empty()) return false;
   return spillCandidates_.empty() ||
          allSignificantNeighbours(from, [&](Reg neighbour) { return graph_->interfere(neighbour, into); });
 }
 
 /// George's test again, for a physical register: no significant neighbour would lose it.
 bool Colouring::canPrecolour(Reg reg, Reg physical) {
-  return allSignificantNeighbours(
-      reg, [&](Reg neighbour) { return ((*graph_)[neighbour].allowed & maskOf(physical)) == 0; });
+  return allSignificantNeighbours(reg, [&](Reg neighbour) { return !(*graph_)[neighbour].allowed.contains(physical); });
 }
 
 void Colouring::merge(Reg into, Reg from) {
@@ -300,11 +299,11 @@ void Colouring::precolour(Reg reg, Reg physical) {
   enableMoves(reg);
   nodes_[reg].state = State::Precoloured;
   nodes_[reg].colour = physical;
-  usedColours_ |= maskOf(physical);
+  usedColours_.insert(physical);
   // A merged neighbour is found under its new name, and a stacked one will see the colour when it gets its own.
   for (const Reg neighbour : neighboursOf(reg)) {
     if (!isInGraph(neighbour)) continue;
-    narrow(neighbour, ~maskOf(physical));
+    narrow(neighbour, (*graph_)[neighbour].allowed - RegisterSet{physical});
     decrementDegree(neighbour);
   }
 }
@@ -344,22 +343,22 @@ void Colouring::chooseSpill() {
 }
 
 /// The registers that a stacked node may have and no neighbour has yet.
-RegisterMask Colouring::freeFor(Reg reg) {
+RegisterSet Colouring::freeFor(Reg reg) {
   const InterferenceGraph::Node& node = (*graph_)[reg];
   steps_ += node.neighbours.size();
-  RegisterMask free = node.allowed;
+  RegisterSet free = node.allowed;
   for (const Reg neighbour : node.neighbours)
-    if (const Reg colour = colourOf(neighbour); colour != Reg::None) free &= ~maskOf(colour);
+    if (const Reg colour = colourOf(neighbour); colour != Reg::None) free.erase(colour);
   return free;
 }
 
 /// Biased colouring: the moves that could not be coalesced, hottest first, narrow the choice as far as they can.
-Reg Colouring::chooseColour(Reg reg, RegisterMask free) {
-  const auto prefer = [&](RegisterMask better) {
-    if ((free & better) != 0) free &= better;
+Reg Colouring::chooseColour(Reg reg, RegisterSet free) {
+  const auto prefer = [&](RegisterSet better) {
+    if (!(free & better).empty()) free &= better;
   };
   // A callee-saved register costs a save, unless it is in use already.
-  const RegisterMask cheap = ~function_->convention->calleeSaved | usedColours_;
+  const RegisterSet cheap = function_->convention->callerSaved | usedColours_;
   std::vector<uint32_t>& moves = nodes_[reg].moves;
   std::ranges::sort(moves);
   unsigned partners = 0;
@@ -368,18 +367,18 @@ Reg Colouring::chooseColour(Reg reg, RegisterMask free) {
     const Reg partner = endOf(move.to) == reg ? endOf(move.from) : endOf(move.to);
     if (partner == reg) continue;
     if (const Reg colour = colourOf(partner); colour != Reg::None) {
-      prefer(maskOf(colour));
+      prefer({colour});
     } else if (!graph_->interfere(reg, partner)) {
       // The partner comes later, and can follow only to a register that is free for it too.
       const InterferenceGraph::Node& node = (*graph_)[partner];
       const bool isSlowToAsk = node.neighbours.size() > InterferenceGraph::mostEdgesBelowHub;
       prefer((isSlowToAsk ? node.allowed : freeFor(partner)) & cheap);
     }
-    if (std::has_single_bit(free) || ++partners == mostPartners) break;
+    if (free.size() == 1 || ++partners == mostPartners) break;
   }
   prefer(cheap);
   const RegisterList& order = function_->classOf(reg).order;
-  const Reg* first = std::ranges::find_if(order, [&](Reg each) { return (free & maskOf(each)) != 0; });
+  const auto first = std::ranges::find_if(order, [&](Reg each) { return free.contains(each); });
   IRC_ASSERT(first != order.end());
   return *first;
 }
@@ -388,13 +387,13 @@ bool Colouring::select() {
   bool coloursAll = true;
   for (; !stack_.empty(); stack_.pop_back()) {
     const Reg reg = stack_.back();
-    const RegisterMask free = freeFor(reg);
-    if (free == 0) {
+    const RegisterSet free = freeFor(reg);
+    if (free.empty()) {
       coloursAll = false;
       continue;
     }
     nodes_[reg].colour = chooseColour(reg, free);
-    usedColours_ |= maskOf(nodes_[reg].colour);
+    usedColours_.insert(nodes_[reg].colour);
   }
   return coloursAll;
 }

@@ -65,7 +65,7 @@ class Colouring {
   bool allSignificantNeighbours(Reg reg, Test test);
   void noteSignificantNeighbour(Reg reg, Reg neighbour);
 
-  void narrow(Reg reg, RegisterMask allowed);
+  void narrow(Reg reg, RegisterSet allowed);
   void classify(Reg reg);
   void decrementDegree(Reg reg);
 
@@ -85,8 +85,8 @@ class Colouring {
 
   float spillPriority(Reg reg) const;
   void offerForSpilling(Reg reg);
-  RegisterMask freeFor(Reg reg);
-  Reg chooseColour(Reg reg, RegisterMask free);
+  RegisterSet freeFor(Reg reg);
+  Reg chooseColour(Reg reg, RegisterSet free);
 
   const MachineFunction* function_ = nullptr;
   InterferenceGraph* graph_ = nullptr;
@@ -95,7 +95,7 @@ class Colouring {
   /// For each hub that a conservative test has met: its significant neighbours, and some that no longer are.
   std::vector<std::vector<Reg>> significantLists_;
   uint32_t mark_ = 0;
-  RegisterMask usedColours_ = 0;
+  RegisterSet usedColours_;
   size_t steps_ = 0;
 
   // Moves are numbered as in the graph, so the hottest has the lowest number.

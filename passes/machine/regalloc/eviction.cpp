@@ -67,8 +67,8 @@ class EvictionPlanner {
   };
   /// What holds just after an instruction.
   struct Lookahead {
-    uint32_t nextUses[5];  ///< The time of the next use of each of its registers.
-    RegisterMask livePhysical;
+    uint32_t nextUses[placeCount];  ///< The time of the next use of each of its registers.
+    RegisterSet livePhysical;
   };
 
   unsigned bankOf(Reg reg) const { return indexOf(function_.classOf(reg).bank); }
@@ -144,7 +144,7 @@ class EvictionPlanner {
     Residents& chosen = plans_[id].onEntry;
     chosen.clear();
     for (const auto& [distance, reg] : candidates_) {
-      if (roomIn(bankOf(reg), 0) <= 0) continue;
+      if (roomIn(bankOf(reg), {}) <= 0) continue;
       // If the header took a loop's variable for clean, each iteration would have to store it.
       const bool mayChangeInLoop = isLoopHeader && pressure_.values[reg].definitions > 1;
       admit(reg, values_[reg].isDirty || mayChangeInLoop);
@@ -203,11 +203,11 @@ class EvictionPlanner {
     for (const Reg reg : liveness_.liveOut(id)) nextUse_[reg] += timeOf(reg, length, callsBefore);
 
     lookaheads_.resize(length);
-    RegisterMask livePhysical = 0;
+    RegisterSet livePhysical;
     for (uint32_t i = length; i-- > 0;) {
       Lookahead& ahead = lookaheads_[i];
       ahead.livePhysical = livePhysical;
-      livePhysical = (livePhysical & ~function_.physicalDefinitions(code[i])) | function_.physicalUses(code[i]);
+      livePhysical = (livePhysical - function_.physicalDefinitions(code[i])) | function_.physicalUses(code[i]);
       if (const Reg defined = function_.definitionOf(code[i]); isVirtual(defined))
         ahead.nextUses[0] = std::exchange(nextUse_[defined], dead);
       callsBefore -= function_.infoOf(code[i]).has(Effect::Calls);
@@ -224,19 +224,19 @@ class EvictionPlanner {
   void planInstruction(const Instruction& original) {
     const InstructionInfo& info = function_.infoOf(original);
     const Lookahead& ahead = lookaheads_[now_];
-    const RegisterMask written = function_.physicalDefinitions(original);
-    const RegisterMask takenBefore =
-        (ahead.livePhysical & ~written) | function_.physicalUses(original) | info.fixedDefinitions;
-    const RegisterMask takenAfter = ahead.livePhysical | written;
+    const RegisterSet written = function_.physicalDefinitions(original);
+    const RegisterSet takenBefore =
+        (ahead.livePhysical - written) | function_.physicalUses(original) | info.fixedDefinitions;
+    const RegisterSet takenAfter = ahead.livePhysical | written;
 
     const Instruction instruction = reloadOrFoldUses(original, takenBefore);
-    if (info.fixedDefinitions != 0) makeRoom(indexOf(Bank::Integer), takenBefore, 0, &original);
+    if (!info.fixedDefinitions.empty()) makeRoom(indexOf(Bank::Integer), takenBefore, 0, &original);
     // An update in memory has a slot for its definition.
     const Reg defined = function_.definitionOf(instruction);
     const int overlapping = releaseLastUses(original, defined);
 
     if (info.has(Effect::Calls)) evictForCall();
-    for (unsigned bank = 0; written != 0 && bank < bankCount; ++bank) makeRoom(bank, takenAfter, 0, nullptr);
+    for (unsigned bank = 0; !written.empty() && bank < bankCount; ++bank) makeRoom(bank, takenAfter, 0, nullptr);
     if (function_.needsRegister(defined)) {
       release(defined);
       // Values that are no operands go first. If that is not enough, the result takes an operand's register.
@@ -250,7 +250,7 @@ class EvictionPlanner {
   }
 
   /// Gives the instruction with slots in place of the operands that it is to read from memory.
-  Instruction reloadOrFoldUses(const Instruction& original, RegisterMask taken) {
+  Instruction reloadOrFoldUses(const Instruction& original, RegisterSet taken) {
     Instruction instruction = original;
     function_.forEachUse(original, [&](Reg reg, unsigned place) {
       if (!isVirtual(reg) || values_[reg].isResident) return;
@@ -271,7 +271,7 @@ class EvictionPlanner {
   }
 
   /// A value is used from memory if it would only leave its register again before its next use.
-  bool isBetterFolded(const Instruction& instruction, unsigned place, RegisterMask taken) const {
+  bool isBetterFolded(const Instruction& instruction, unsigned place, RegisterSet taken) const {
     const Reg reg = instruction.regs[place];
     const bool isCopyToItself = instruction.isCopy() && instruction.regs[0] == reg;
     if (spillCode_.isRematerializable(reg) || timesUsedBy(instruction, reg) != 1 || isCopyToItself ||
@@ -305,12 +305,14 @@ class EvictionPlanner {
   }
 
   /// How many more values the bank can hold while the registers in `taken` are in other use. It may be negative.
-  int roomIn(unsigned bank, RegisterMask taken) const {
-    return std::popcount(allocatable_[bank] & ~taken) - static_cast<int>(residents_[bank].size());
+  int roomIn(unsigned bank, RegisterSet taken) const {
+    return (allocatable_[bank] - taken).size() - static_cast<int>(residents_[bank].size());
   }
 
   /// Evicts as far as it can without touching the operands of `spared`. The colouring copes with any shortfall.
-  void makeRoom(unsigned bank, RegisterMask taken, int needed, const Instruction* spared) {
+  void makeRoom(unsigned bank, RegisterSet taken, int needed, const Instruction* spared) {
+    // Most code has nothing in one of the banks, and counting registers takes time.
+    if (residents_[bank].empty()) return;
     while (roomIn(bank, taken) < needed) {
       const Reg victim = chooseVictim(bank, spared);
       if (victim == Reg::None) return;
@@ -357,7 +359,7 @@ class EvictionPlanner {
   const Pressure& pressure_;
   SpillCode& spillCode_;
   const NextUses nextUses_;
-  const std::array<RegisterMask, bankCount> allocatable_ = function_.allocatable();
+  const std::array<RegisterSet, bankCount> allocatable_ = function_.allocatable();
 
   IdVector<BlockId, BlockPlan> plans_;
   IdSet<BlockId> planned_;

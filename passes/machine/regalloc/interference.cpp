@@ -111,7 +111,7 @@ bool InterferenceGraph::build(const MachineFunction& function, const Liveness& l
   reset(function);
   for (const BlockId id : function.blocks.ids()) {
     for (SparseSet<Reg>& live : live_) live.clear();
-    livePhysical_ = 0;
+    livePhysical_ = {};
     for (const Reg reg : liveness.liveOut(id))
       if (function.needsRegister(reg)) live_[indexOf(function.classOf(reg).bank)].insert(reg);
     const MachineBlock& block = function[id];
@@ -133,19 +133,19 @@ void InterferenceGraph::addDefinition(const MachineFunction& function, const Ins
   Node& node = nodes_[defined];
   node.occurs = true;
   node.spillCost += frequency;
-  const RegisterMask conflicting = isPhysical(same) ? livePhysical_ & ~maskOf(same) : livePhysical_;
-  node.allowed &= ~conflicting;
+  const RegisterSet conflicting = isPhysical(same) ? livePhysical_ - RegisterSet{same} : livePhysical_;
+  node.allowed -= conflicting;
   live_[indexOf(bank)].erase(defined);
   for (const Reg other : live_[indexOf(bank)])
     if (other != same) addEdge(defined, other);
 
   // Such an instruction writes its result before it has read all its operands, even those that die here.
   if (!function.infoOf(instruction).has(Effect::Tied | Effect::EarlyClobber)) return;
-  node.allowed &= ~function.infoOf(instruction).fixedUses;
+  node.allowed -= function.infoOf(instruction).fixedUses;
   function.forEachUse(instruction, [&](Reg reg, unsigned place) {
     if (reg == defined || !function.clobbersUse(instruction, place)) return;
     if (isPhysical(reg))
-      node.allowed &= ~maskOf(reg);
+      node.allowed.erase(reg);
     else if (!function.isInMemory(reg) && function.classOf(reg).bank == bank)
       addEdge(defined, reg);
   });
@@ -169,13 +169,16 @@ void InterferenceGraph::addInstruction(const MachineFunction& function, const In
   const Reg defined = function.definitionOf(instruction);
   if (instruction.isCopy() || info.has(Effect::Tied)) addMoves(function, instruction, frequency);
   if (function.needsRegister(defined)) addDefinition(function, instruction, frequency);
-  if (const RegisterMask written = function.physicalDefinitions(instruction); written != 0) {
+  if (const RegisterSet written = function.physicalDefinitions(instruction); !written.empty()) {
     const Reg same = instruction.isCopy() ? instruction.regs[1] : Reg::None;
     for (const SparseSet<Reg>& live : live_)
       for (const Reg other : live)
-        if (other != same) nodes_[other].allowed &= ~written;
-    livePhysical_ &= ~written;
+        if (other != same) nodes_[other].allowed -= written;
+    livePhysical_ -= written;
   }
+  if (!function.partialClobbers(instruction).empty())
+    for (const SparseSet<Reg>& live : live_)
+      for (const Reg other : live) nodes_[other].allowed -= function.partialClobbersFor(instruction, other);
 
   livePhysical_ |= function.physicalUses(instruction);
   function.forEachUse(instruction, [&](Reg reg, unsigned) {
@@ -184,7 +187,7 @@ void InterferenceGraph::addInstruction(const MachineFunction& function, const In
     nodes_[reg].occurs = true;
     nodes_[reg].spillCost += frequency;
     // An instruction may write its fixed registers before it has read all its operands.
-    if (info.fixedDefinitions != 0) nodes_[reg].allowed &= ~info.fixedDefinitions;
+    if (!info.fixedDefinitions.empty()) nodes_[reg].allowed -= info.fixedDefinitions;
   });
 }
 

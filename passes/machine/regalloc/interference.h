@@ -10,7 +10,7 @@ namespace irc {
 class InterferenceGraph {
  public:
   struct Node {
-    RegisterMask allowed = 0;
+    RegisterSet allowed;
     float spillCost = 0;     ///< The frequency of its uses and definitions.
     uint32_t degree = 0;     ///< The colouring lowers it as neighbours leave the graph.
     uint32_t edgeCount = 0;  ///< It never falls.
@@ -76,7 +76,7 @@ class InterferenceGraph {
 
   // What is live after the instruction that is being added.
   SparseSet<Reg> live_[bankCount];
-  RegisterMask livePhysical_ = 0;
+  RegisterSet livePhysical_;
 };
 
 }  // namespace irc

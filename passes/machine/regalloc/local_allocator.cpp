@@ -32,6 +32,13 @@ class LocalAllocator {
     Reg slot = Reg::None;
   };
 
+  /// The registers that an instruction and its neighbours name themselves.
+  struct Physicals {
+    RegisterSet liveBefore;
+    RegisterSet written;
+    RegisterSet liveAfter;
+  };
+
   void findGlobals() {
     values_.assign(function_->registers.size(), {});
     for (const BlockId block : function_->blocks.ids()) {
@@ -45,34 +52,38 @@ class LocalAllocator {
     }
   }
 
-  /// Also finds the physical registers that are live after each instruction.
+  /// Also finds the physical registers that are live around each instruction.
   void findLastUses(const Code& code) {
     for (uint32_t i = 0; i < code.size(); ++i)
       for (const Reg reg : code[i].regs)
         if (isVirtual(reg)) values_[reg].lastUse = i;
-    livePhysical_.resize(code.size());
-    RegisterMask live = 0;
+    physicals_.resize(code.size());
+    RegisterSet live;
     for (size_t i = code.size(); i-- > 0;) {
-      livePhysical_[i] = live;
-      live = (live & ~function_->physicalDefinitions(code[i])) | function_->physicalUses(code[i]);
+      Physicals& physicals = physicals_[i];
+      physicals.liveAfter = live;
+      physicals.written = function_->physicalDefinitions(code[i]);
+      live = (live - physicals.written) | function_->physicalUses(code[i]);
+      physicals.liveBefore = live;
     }
   }
 
   void allocate(const Instruction& original) {
-    const RegisterMask written = function_->physicalDefinitions(original);
+    const auto& [liveBefore, written, liveAfter] = physicals_[now_];
     Instruction instruction = original;
-    const RegisterMask readLate = allocateUses(original, written, instruction);
+    const RegisterSet readLate = allocateUses(original, liveBefore, instruction);
     function_->forEachUse(original, [&](Reg reg, unsigned) {
       if (isVirtual(reg) && values_[reg].lastUse == now_) release(reg);
     });
     evictAll(written);
+    if (original.call != CallId::None) evictTooWide(original);
 
     const Reg defined = function_->definitionOf(original);
     if (!function_->needsRegister(defined)) return code_.push_back(instruction);
     release(defined);
     const bool isMove = original.isCopy() || function_->infoOf(original).has(Effect::Tied);
     const Reg hint = isMove ? instruction.regs[1] : Reg::None;
-    instruction.regs[0] = assign(defined, livePhysical_[now_] | written | readLate, hint);
+    instruction.regs[0] = assign(defined, liveAfter | written | readLate, hint);
     code_.push_back(instruction);
     values_[defined].isStored = false;
     if (values_[defined].isGlobal) store(defined);
@@ -81,16 +92,15 @@ class LocalAllocator {
 
   /// Puts registers, or a copy's slot, in place of the uses of `instruction`. Returns the registers that it reads after
   /// it has begun to write its result.
-  RegisterMask allocateUses(const Instruction& original, RegisterMask written, Instruction& instruction) {
+  RegisterSet allocateUses(const Instruction& original, RegisterSet liveBefore, Instruction& instruction) {
     const InstructionInfo& info = function_->infoOf(original);
-    const RegisterMask liveBefore = (livePhysical_[now_] & ~written) | function_->physicalUses(original);
     evictAll(info.fixedDefinitions);
-    RegisterMask taken = liveBefore | info.fixedDefinitions;
+    RegisterSet taken = liveBefore | info.fixedDefinitions;
     function_->forEachUse(original, [&](Reg reg, unsigned) {
-      if (isVirtual(reg) && values_[reg].physical != Reg::None) taken |= maskOf(values_[reg].physical);
+      if (isVirtual(reg) && values_[reg].physical != Reg::None) taken.insert(values_[reg].physical);
     });
 
-    RegisterMask readLate = info.fixedUses;
+    RegisterSet readLate = info.fixedUses;
     function_->forEachUse(instruction, [&](Reg& reg, unsigned place) {
       if (function_->needsRegister(reg)) {
         const bool becomesLoad =
@@ -98,8 +108,8 @@ class LocalAllocator {
         reg = becomesLoad ? slotOf(reg) : reload(reg, taken);
       }
       if (!isPhysical(reg)) return;
-      taken |= maskOf(reg);
-      if (function_->clobbersUse(original, place)) readLate |= maskOf(reg);
+      taken.insert(reg);
+      if (function_->clobbersUse(original, place)) readLate.insert(reg);
     });
     return readLate;
   }
@@ -110,7 +120,7 @@ class LocalAllocator {
     return values_[reg].slot;
   }
 
-  Reg reload(Reg reg, RegisterMask taken) {
+  Reg reload(Reg reg, RegisterSet taken) {
     if (values_[reg].physical == Reg::None) {
       const Reg physical = assign(reg, taken, Reg::None);
       code_.push_back(makeCopy(physical, slotOf(reg), function_->classOf(reg).bytes));
@@ -120,13 +130,13 @@ class LocalAllocator {
   }
 
   /// Takes a free register that needs no saving, or else the one whose value is needed longest.
-  Reg assign(Reg reg, RegisterMask taken, Reg hint) {
-    RegisterMask allowed = function_->allowedFor(reg) & ~taken;
-    if (const RegisterMask unsaved = allowed & ~function_->convention->calleeSaved; unsaved != 0) allowed = unsaved;
-    if (allowed == 0) internalError("an instruction needs more registers than there are");
+  Reg assign(Reg reg, RegisterSet taken, Reg hint) {
+    RegisterSet allowed = function_->allowedFor(reg) - taken;
+    if (const RegisterSet unsaved = allowed - function_->convention->calleeSaved; !unsaved.empty()) allowed = unsaved;
+    if (allowed.empty()) internalError("an instruction needs more registers than there are");
     Reg physical = Reg::None;
-    if (const RegisterMask free = allowed & ~occupied_; free != 0) {
-      physical = isPhysical(hint) && (free & maskOf(hint)) != 0 ? hint : static_cast<Reg>(std::countr_zero(free));
+    if (const RegisterSet free = allowed - occupied_; !free.empty()) {
+      physical = isPhysical(hint) && free.contains(hint) ? hint : free.first();
     } else {
       const auto neededUntil = [&](Reg each) { return values_[occupants_[indexOf(each)]].lastUse; };
       forEachRegister(allowed, [&](Reg each) {
@@ -134,8 +144,8 @@ class LocalAllocator {
       });
       evict(physical);
     }
-    IRC_ASSERT((occupied_ & maskOf(physical)) == 0 && values_[reg].physical == Reg::None);
-    occupied_ |= maskOf(physical);
+    IRC_ASSERT(!occupied_.contains(physical) && values_[reg].physical == Reg::None);
+    occupied_.insert(physical);
     occupants_[indexOf(physical)] = reg;
     values_[reg].physical = physical;
     return physical;
@@ -149,18 +159,24 @@ class LocalAllocator {
     store(occupants_[indexOf(physical)]);
     release(occupants_[indexOf(physical)]);
   }
-  void evictAll(RegisterMask registers) {
+  void evictAll(RegisterSet registers) {
     forEachRegister(registers & occupied_, [&](Reg physical) { evict(physical); });
   }
+  /// Evicts the values of which a callee would save only a part.
+  void evictTooWide(const Instruction& call) {
+    forEachRegister(function_->partialClobbers(call) & occupied_, [&](Reg physical) {
+      if (function_->partialClobbersFor(call, occupants_[indexOf(physical)]).contains(physical)) evict(physical);
+    });
+  }
   void release(Reg reg) {
-    if (values_[reg].physical != Reg::None) occupied_ &= ~maskOf(std::exchange(values_[reg].physical, Reg::None));
+    if (values_[reg].physical != Reg::None) occupied_.erase(std::exchange(values_[reg].physical, Reg::None));
   }
 
   MachineFunction* function_ = nullptr;
   IdVector<Reg, Value> values_;
   Reg occupants_[physicalLimit] = {};
-  RegisterMask occupied_ = 0;
-  std::vector<RegisterMask> livePhysical_;  ///< After each instruction of the block.
+  RegisterSet occupied_;
+  std::vector<Physicals> physicals_;  ///< For each instruction of the block.
   uint32_t now_ = 0;
   Code code_;
 };

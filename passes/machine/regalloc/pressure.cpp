@@ -64,9 +64,9 @@ class PressureSurvey {
     for (const BlockId block : function_.blocks.ids()) scan(function_[block], liveness.liveOut(block));
     // After a second return nothing is in a register, so each value that lives across it needs a slot of its own.
     result_.isExcessive = function_.callsReturnsTwice;
-    const std::array<RegisterMask, bankCount> allocatable = function_.allocatable();
+    const std::array<RegisterSet, bankCount> allocatable = function_.allocatable();
     for (unsigned bank = 0; bank < bankCount; ++bank)
-      result_.isExcessive |= peaks_[bank] + fixedRegisterMargin > std::popcount(allocatable[bank]);
+      result_.isExcessive |= peaks_[bank] + fixedRegisterMargin > allocatable[bank].size();
     assignCalleeSaved();
     return std::move(result_);
   }
@@ -160,11 +160,14 @@ class PressureSurvey {
   }
 
   void assignCalleeSaved() {
-    Occupancy occupancies[physicalLimit];
-    for (const Candidate& candidate : findCandidates()) {
+    const std::vector<Candidate> candidates = findCandidates();
+    if (candidates.empty()) return;
+    std::vector<Occupancy> occupancies(function_.target.registers.size());
+    for (const Candidate& candidate : candidates) {
       const Reg reg = candidate.range.front().reg;
       bool& survivesCalls = result_.values[reg].survivesCalls;
-      forEachRegister(function_.allowedFor(reg) & function_.convention->calleeSaved, [&](Reg physical) {
+      const RegisterSet saved = function_.convention->calleeSavedFor(function_.registers[reg].registerClass);
+      forEachRegister(function_.allowedFor(reg) & saved, [&](Reg physical) {
         Occupancy& occupancy = occupancies[indexOf(physical)];
         const bool pays = candidate.gain >= (occupancy.isUnused() ? gainForUnusedRegister : gainForUsedRegister);
         if (survivesCalls || !pays || occupancy.overlaps(candidate.range)) return;

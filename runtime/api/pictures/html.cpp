@@ -329,9 +329,12 @@ class HtmlPicture final : public Picture {
           id == entryBlock ? names_->of(function.symbol) : names_->of({Anchor::Block, indexOf(id)}, function.symbol);
       sheet.assembly += row(" class=\"heading\"", label + ':');
       for (const Instruction& instruction : function[id].code) {
-        if (function.infoOf(instruction).has(Effect::IsPseudo)) continue;
+        if (function.infoOf(instruction).has(Effect::DescribesFrame)) continue;
         std::string text;
-        backend_->print(text, instruction, function.symbol, *names_, options_.syntax);
+        if (instruction.opcode == Opcode::Label)
+          text = names_->of(instruction.anchor, function.symbol) + ":\n";
+        else
+          backend_->print(text, instruction, function.symbol, *names_, options_.syntax);
         for (std::string_view rest = text; !rest.empty();)
           sheet.assembly += row(originOf(instruction).attributes, takeLine(rest));
       }

@@ -40,13 +40,18 @@ void putString(Section& section, std::string_view text) {
   section.put<uint8_t>(0);
 }
 
-void putFrameStep(Section& section, const EncodedFunction::FrameStep& step, unsigned wordBytes) {
-  if (step.opcode == Opcode::Restored) return section.put<uint8_t>(cfaRestore | step.dwarfRegister);
-  if (step.opcode == Opcode::SavedAt)
+void putFrameStep(Section& section, const FrameStep& step, unsigned wordBytes) {
+  // These forms have six bits for a register. No target with an encoder has a higher number, or an `AdjustCfa`.
+  IRC_ASSERT(step.dwarfRegister < 64 && step.opcode != Opcode::AdjustCfa);
+  if (step.opcode == Opcode::Restored) {
+    section.put<uint8_t>(cfaRestore | step.dwarfRegister);
+  } else if (step.opcode == Opcode::SavedAt) {
     section.put<uint8_t>(cfaOffset | step.dwarfRegister);
-  else
+    section.putUnsigned(-step.offset / wordBytes);
+  } else {
     putBytes(section, {cfaDefine, step.dwarfRegister});
-  section.putUnsigned(step.opcode == Opcode::SavedAt ? -step.displacement / wordBytes : step.displacement);
+    section.putUnsigned(step.offset);
+  }
 }
 
 void closeRecord(Section& section, uint64_t start) {
@@ -92,33 +97,15 @@ std::vector<std::string_view> putLineRows(Section& rows, const Image& image, con
 }
 
 void addCompileUnit(Image& image, const Unit& unit, std::string_view name) {
-  putBytes(image[SectionId::DebugAbbreviations], {1,
-                                                  tagCompileUnit,
-                                                  1,
-                                                  atName,
-                                                  formString,
-                                                  atDirectory,
-                                                  formString,
-                                                  atLines,
-                                                  formOffset,
-                                                  atLowPc,
-                                                  formAddress,
-                                                  atHighPc,
-                                                  formData8,
-                                                  0,
-                                                  0,
-                                                  2,
-                                                  tagSubprogram,
-                                                  0,
-                                                  atName,
-                                                  formString,
-                                                  atLowPc,
-                                                  formAddress,
-                                                  atHighPc,
-                                                  formData8,
-                                                  0,
-                                                  0,
-                                                  0});
+  // An abbreviation has its number, a tag, whether it has children, and pairs of a field and a form up to two zeros.
+  Section& abbreviations = image[SectionId::DebugAbbreviations];
+  putBytes(abbreviations, {1, tagCompileUnit, true});
+  putBytes(abbreviations, {atName, formString, atDirectory, formString, atLines, formOffset});
+  putBytes(abbreviations, {atLowPc, formAddress, atHighPc, formData8, 0, 0});
+  putBytes(abbreviations, {2, tagSubprogram, false});
+  putBytes(abbreviations, {atName, formString, atLowPc, formAddress, atHighPc, formData8, 0, 0});
+  putBytes(abbreviations, {0});
+
   Section& info = image[SectionId::DebugInfo];
   const auto putRange = [&](uint64_t start, uint64_t size) {
     info.refer(Relocation::Absolute, SectionId::Text, static_cast<int64_t>(start));
@@ -157,8 +144,8 @@ void addUnwindTables(Image& image, const Unit& unit, const Description& target,
   putBytes(section, {1, 'z', 'R', 0, 1});
   section.putSigned(-int64_t{wordBytes});
   putBytes(section, {returnAddress, 1, relativeSigned32});
-  putFrameStep(section, {0, Opcode::DefineFrame, target[target.stackPointer].dwarfNumber, pushed}, wordBytes);
-  if (pushed != 0) putFrameStep(section, {0, Opcode::SavedAt, returnAddress, -pushed}, wordBytes);
+  putFrameStep(section, {Opcode::DefineCfa, target[target.stackPointer].dwarfNumber, pushed}, wordBytes);
+  if (pushed != 0) putFrameStep(section, {Opcode::SavedAt, returnAddress, -pushed}, wordBytes);
   closeRecord(section, 0);
 
   for (const FunctionId id : unit.functions.ids()) {
@@ -170,8 +157,8 @@ void addUnwindTables(Image& image, const Unit& unit, const Description& target,
     section.put<uint32_t>(place.size);
     section.put<uint8_t>(0);
     uint32_t offset = 0;
-    for (const EncodedFunction::FrameStep& step : functions[indexOf(id)].frameSteps) {
-      const uint32_t advance = step.offset - std::exchange(offset, step.offset);
+    for (const auto& [at, step] : functions[indexOf(id)].frameSteps) {
+      const uint32_t advance = at - std::exchange(offset, at);
       if (advance > UINT8_MAX) {
         section.put(cfaAdvance4);
         section.put(advance);

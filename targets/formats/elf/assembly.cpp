@@ -35,6 +35,16 @@ std::string nasmName(const Unit& unit, SymbolId id) {
   return fmt::format("${}{}#{}", !stem.empty() && isPlainName(stem) ? "" : "_", stem, indexOf(id));
 }
 
+/// What tells the kinds of a function's own labels apart.
+std::string_view letterOf(Anchor::Kind kind) {
+  switch (kind) {
+    case Anchor::Block: return "";
+    case Anchor::Label: return "l";
+    case Anchor::Constant: return "c";
+    default: IRC_ASSERT(kind == Anchor::JumpTable); return "t";
+  }
+}
+
 /// Differs between two units that can be linked together, unless neither exports anything.
 uint64_t fingerprintOf(const Unit& unit) {
   std::string names = unit.name;
@@ -64,7 +74,8 @@ AssemblyNames::AssemblyNames(const Unit& unit, Purpose purpose, Syntax syntax)
     if (!spelling.empty()) continue;
     if (purpose == ForAssembling && !isLocal(id) && symbol(id).kind != SymbolKind::Removed)
       fail(symbol(id).position,
-           "the assembler cannot take this name; make it :local, or on x86_64 write an object with -c");
+           "the assembler cannot take this name; make it :local, or write an object with -c if irc encodes this target "
+           "itself");
     spelling = fmt::format("{}s{}", prefix_, indexOf(id));
   }
 }
@@ -78,8 +89,7 @@ std::string AssemblyNames::operandOf(SymbolId symbol) const {
 
 std::string AssemblyNames::of(Anchor anchor, SymbolId function) const {
   if (anchor.isSymbol()) return operandOf(anchor.symbol());
-  const std::string_view kind = anchor.kind == Anchor::Block ? "" : anchor.kind == Anchor::Constant ? "c" : "t";
-  return fmt::format("{}{}{}_{}", prefix_, kind, unit_.symbols[function].definition, +anchor.index);
+  return fmt::format("{}{}{}_{}", prefix_, letterOf(anchor.kind), unit_.symbols[function].definition, +anchor.index);
 }
 
 AssemblyWriter::AssemblyWriter(const Unit& unit, const Backend& backend, const CompileOptions& options)
@@ -114,9 +124,10 @@ void AssemblyWriter::add(const MachineFunction& function) {
     for (const Instruction& instruction : block.code) {
       locate(instruction.position);
       if (instruction.anchor.isSymbol()) result.mentioned.push_back(instruction.anchor.symbol());
-      if (function.infoOf(instruction).has(Effect::IsPseudo))
-        text += directives_->frameStep(instruction.opcode, backend_.description[instruction.regs[0]].dwarfNumber,
-                                       instruction.displacement);
+      if (function.infoOf(instruction).has(Effect::DescribesFrame))
+        text += directives_->frameStep(FrameStep::of(instruction, backend_.description));
+      else if (instruction.opcode == Opcode::Label)
+        text += names_.of(instruction.anchor, function.symbol) + ":\n";
       else
         backend_.print(text, instruction, function.symbol, names_, options_.syntax);
     }
@@ -203,6 +214,7 @@ std::string AssemblyWriter::finish() {
   const IdSet<SymbolId> mentioned = findMentioned();
   for (const SymbolId id : unit_.symbols.ids())
     if (unit_.symbols[id].kind == SymbolKind::External && mentioned.contains(id)) text_ += directives_->external(id);
+  text_ += backend_.preamble(options_.syntax);
   if (options_.syntax != Syntax::Att) text_ += backend_.syntaxDirective(options_.syntax);
   bool hasLines = false;
   for (FunctionText& function : functions_) {
@@ -214,7 +226,7 @@ std::string AssemblyWriter::finish() {
   // Intel syntax would read some names in data as registers.
   if (options_.syntax == Syntax::Intel) text_ += backend_.syntaxDirective(Syntax::Att);
   appendLabelsWithoutBlocks();
-  if (options_.syntax == Syntax::Nasm && unit_.word == I64) appendEntries(mentioned);
+  if (backend_.needsOwnEntries(options_.syntax)) appendEntries(mentioned);
   for (const Data& data : unit_.data) appendData(data);
 
   // The C library runs destructors from the last to the first.

@@ -44,10 +44,13 @@ class GnuDirectives final : public Directives {
   std::string endFunction(SymbolId symbol, std::string_view start) const override {
     return fmt::format("\t.cfi_endproc\n\t.size {}, .-{}\n", names_.of(symbol), start);
   }
-  std::string frameStep(Opcode opcode, unsigned dwarfRegister, int32_t displacement) const override {
-    if (opcode == Opcode::Restored) return fmt::format("\t.cfi_restore {}\n", dwarfRegister);
-    return fmt::format("\t.cfi_{} {}, {}\n", opcode == Opcode::SavedAt ? "offset" : "def_cfa", dwarfRegister,
-                       displacement);
+  std::string frameStep(const FrameStep& step) const override {
+    switch (step.opcode) {
+      case Opcode::DefineCfa: return fmt::format("\t.cfi_def_cfa {}, {}\n", step.dwarfRegister, step.offset);
+      case Opcode::AdjustCfa: return fmt::format("\t.cfi_adjust_cfa_offset\t{}\n", step.offset);
+      case Opcode::SavedAt: return fmt::format("\t.cfi_offset {}, {}\n", step.dwarfRegister, step.offset);
+      default: return fmt::format("\t.cfi_restore {}\n", step.dwarfRegister);
+    }
   }
   std::string locate(const Location& location) override {
     const size_t file = positionIn(files_, location.file);
@@ -125,7 +128,7 @@ class NasmDirectives final : public Directives {
     return fmt::format("{}{}:\n", define(symbol, "function", fmt::format("({0}.end-{0})", start)), start);
   }
   std::string endFunction(SymbolId, std::string_view start) const override { return fmt::format("{}.end:\n", start); }
-  std::string frameStep(Opcode, unsigned, int32_t) const override { return ""; }
+  std::string frameStep(const FrameStep&) const override { return ""; }
   std::string locate(const Location& location) override {
     return fmt::format("%line {}+0 {}\n", location.line, quoted(location.file, '`'));
   }

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "irc/compile.h"
-#include "passes/machine/description.h"
+#include "targets/backend.h"
 #include "targets/formats/elf/sections.h"
 
 namespace irc {
@@ -28,7 +28,7 @@ class Directives {
   /// `start` is a label of the compiler's own for the same place.
   virtual std::string beginFunction(SymbolId symbol, std::string_view start) const = 0;
   virtual std::string endFunction(SymbolId symbol, std::string_view start) const = 0;
-  virtual std::string frameStep(Opcode opcode, unsigned dwarfRegister, int32_t displacement) const = 0;
+  virtual std::string frameStep(const FrameStep& step) const = 0;
   /// Must be called in the order of the text.
   virtual std::string locate(const Location& location) = 0;
 

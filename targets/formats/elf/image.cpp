@@ -43,14 +43,20 @@ void Section::closeLength(uint64_t offset) {
 
 namespace {
 
+Relocation::Kind relocationFor(Anchor symbol, bool isBranch) {
+  if (symbol.kind == Anchor::SymbolAddress) return Relocation::Entry;
+  if (symbol.kind == Anchor::ThreadOffset) return Relocation::ThreadOffset;
+  return isBranch ? Relocation::Branch : Relocation::Relative;
+}
+
 class ImageBuilder {
  public:
   ImageBuilder(const Unit& unit, Image& image) : unit_(unit), image_(image) {}
 
   void addFunction(SymbolId symbol, const EncodedFunction& function) {
-    constexpr char breakpoint = '\xCC';
     Section& text = image_[SectionId::Text];
-    const uint64_t start = text.append(function.bytes, function.bytes.size(), loopAlignment, breakpoint);
+    const uint64_t start =
+        text.append(function.bytes, function.bytes.size(), loopAlignment, image_.machine->codeFiller);
     image_.symbols[symbol] = {SectionId::Text, start, function.bytes.size()};
     for (const auto& [label, offset] : function.labels) image_.symbols[label] = {SectionId::Text, start + offset};
 
@@ -64,10 +70,7 @@ class ImageBuilder {
     }
     for (const auto& [offset, anchor, addend, isBranch] : function.fixups) {
       if (anchor.isSymbol()) {
-        const Relocation::Kind kind = anchor.kind == Anchor::SymbolAddress  ? Relocation::Entry
-                                      : anchor.kind == Anchor::ThreadOffset ? Relocation::ThreadOffset
-                                      : isBranch                            ? Relocation::Branch
-                                                                            : Relocation::Relative;
+        const Relocation::Kind kind = relocationFor(anchor, isBranch);
         text.relocations.push_back({start + offset, kind, SectionId::None, anchor.symbol(), addend});
       } else {
         const uint64_t target =
@@ -109,8 +112,8 @@ class ImageBuilder {
 
 }  // namespace
 
-Image buildImage(const Unit& unit, const Description& target, std::span<const EncodedFunction> functions) {
-  Image image;
+Image buildImage(const Unit& unit, const Backend& backend, std::span<const EncodedFunction> functions) {
+  Image image{.machine = &backend.encoder()->elfMachine()};
   image.symbols.resize(unit.symbols.size());
   ImageBuilder builder(unit, image);
   for (const FunctionId id : unit.functions.ids())
@@ -122,7 +125,7 @@ Image buildImage(const Unit& unit, const Description& target, std::span<const En
   for (const SymbolId function : unit.constructors) builder.addToList(SectionId::Constructors, function);
   // The C library runs destructors from the last to the first.
   for (size_t i = unit.destructors.size(); i-- > 0;) builder.addToList(SectionId::Destructors, unit.destructors[i]);
-  addUnwindTables(image, unit, target, functions);
+  addUnwindTables(image, unit, backend.description, functions);
   addLineTables(image, unit, functions);
   return image;
 }

@@ -14,12 +14,20 @@ struct Relocation {
     Branch,        ///< To the target, or to a stub that jumps there.
     Entry,         ///< To a table entry that holds the target's address.
     ThreadOffset,  ///< To a table entry that holds the target's offset from the thread pointer.
+    kindCount
   };
   uint64_t offset;
   Kind kind;
   SectionId section;  ///< The target is the start of this section, or if it is `None`, the symbol.
   SymbolId symbol;
   int64_t addend;
+};
+
+/// What an ELF file says differently for each processor.
+struct ElfMachine {
+  uint16_t number;                                  ///< `e_machine`.
+  uint32_t relocationTypes[Relocation::kindCount];  ///< For each `Relocation::Kind`.
+  char codeFiller;                                  ///< Between functions. Running it should trap.
 };
 
 struct Section {
@@ -50,6 +58,7 @@ struct Image {
     uint64_t size = 0;
   };
 
+  const ElfMachine* machine = nullptr;
   Section sections[sectionCount];
   IdVector<SymbolId, Placement> symbols;
 
@@ -57,10 +66,10 @@ struct Image {
   const Section& operator[](SectionId id) const { return sections[indexOf(id)]; }
 };
 
-/// `functions` are those of the unit, in order.
-Image buildImage(const Unit& unit, const Description& target, std::span<const EncodedFunction> functions);
+/// `functions` are those of the unit, in order. Needs a backend with an encoder.
+Image buildImage(const Unit& unit, const Backend& backend, std::span<const EncodedFunction> functions);
 
-/// The bytes of a relocatable ELF file for x86-64.
+/// The bytes of a relocatable ELF file of 64 bits.
 std::string writeObject(const Unit& unit, const Image& image);
 
 }  // namespace irc

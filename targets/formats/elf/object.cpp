@@ -6,9 +6,6 @@
 namespace irc {
 namespace {
 
-constexpr uint32_t relocationTypes[] = {
-    R_X86_64_64, R_X86_64_32, R_X86_64_PC32, R_X86_64_PLT32, R_X86_64_REX_GOTPCRELX, R_X86_64_GOTTPOFF};
-
 template <class Record>
 std::string_view bytesOf(const std::vector<Record>& records) {
   return {reinterpret_cast<const char*>(records.data()), records.size() * sizeof(Record)};
@@ -41,7 +38,7 @@ class ObjectWriter {
 
     const Elf64_Ehdr header{.e_ident = {ELFMAG0, ELFMAG1, ELFMAG2, ELFMAG3, ELFCLASS64, ELFDATA2LSB, EV_CURRENT},
                             .e_type = ET_REL,
-                            .e_machine = EM_X86_64,
+                            .e_machine = image_.machine->number,
                             .e_version = EV_CURRENT,
                             .e_shoff = file_.append(bytesOf(headers_), bytesOf(headers_).size(), 8),
                             .e_ehsize = sizeof(Elf64_Ehdr),
@@ -128,7 +125,8 @@ class ObjectWriter {
       }
       const uint64_t symbol = relocation.section == SectionId::None ? symbolIndices_[relocation.symbol]
                                                                     : sectionIndices_[indexOf(relocation.section)];
-      records.push_back({relocation.offset, ELF64_R_INFO(symbol, relocationTypes[relocation.kind]), relocation.addend});
+      const uint32_t type = image_.machine->relocationTypes[relocation.kind];
+      records.push_back({relocation.offset, ELF64_R_INFO(symbol, type), relocation.addend});
     }
     if (records.empty()) return;
     addSection(fmt::format(".rela{}", infoOf(id).name),

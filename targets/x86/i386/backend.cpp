@@ -7,9 +7,18 @@
 namespace irc::i386 {
 namespace {
 
+#include "i386/expansions.inc"
 #include "i386/tables.inc"
 
-constexpr Description tables{registers, classes, conventions, instructions, I32, ESP, EBP, 4, 8};
+constexpr Description tables{.registers = registers,
+                             .classes = classes,
+                             .conventions = conventions,
+                             .instructions = instructions,
+                             .word = I32,
+                             .stackPointer = ESP,
+                             .framePointer = EBP,
+                             .returnAddressBytes = 4,
+                             .returnAddressDwarfNumber = 8};
 
 constexpr x86::Mode::Width word{MOV32rr, MOV32ri, ADD32rr, ADD32ri, SUB32ri, SHL32ri, LEA32, TEST32r};
 constexpr x86::Mode mode{.description = tables,
@@ -46,27 +55,31 @@ class StackTracker {
         default: tables[instruction.opcode].has(Effect::Calls) ? call(instruction) : append(instruction);
       }
     }
+    IRC_ASSERT(height_ == 0 && !calleePops_);
     return std::move(code_);
   }
 
  private:
   void append(Instruction instruction) {
-    if (instruction.regs[Instruction::basePlace] == ESP) instruction.displacement -= static_cast<int32_t>(height_);
+    if (tables[instruction.opcode].has(Effect::HasAddress) && instruction.address().base == ESP)
+      instruction.displacement -= static_cast<int32_t>(height_);
     code_.emplace_back(instruction).position = position_;
   }
   void noteMove(int64_t bytes) {
     height_ += bytes;
-    if (!hasFramePointer_) append(make(MOVEDSP, {}, -bytes));
+    if (!hasFramePointer_) append(adjustCfa(-bytes));
   }
   /// The flags are never live between two arguments.
   void moveTo(int64_t height) {
     const int64_t bytes = height - height_;
     if (bytes == 0) return;
+    // Pushing any register takes one byte, and the addition three.
     append(bytes == -4 ? make(PUSH, {EAX}) : make(ADD32ri, {ESP, ESP}, bytes));
     noteMove(bytes);
   }
 
   void push(const Instruction& instruction) {
+    // For a lone argument, one store is shorter than raising the stack pointer and a push.
     if (instruction.opcode == PUSHr && nextPush_ == 0 && height_ == 0)
       return append(make(MOV32mr, instruction.regs[0], Address{ESP}));
     moveTo(nextPush_ + 4);
@@ -121,10 +134,12 @@ class I386Backend final : public x86::X86Backend {
     code = StackTracker(function.hasDynamicFrame).run(code);
     x86::peephole(mode, code);
   }
+  void expand(const Instruction& pseudo, MachineFunction& function, Code& code) const override {
+    appendExpansion(pseudo, function, code);
+  }
 
-  std::string_view syntaxDirective(Syntax syntax) const override {
-    return syntax == Syntax::Nasm && hasAll(features, HasMovableAddress) ? "\textern _GLOBAL_OFFSET_TABLE_\n"
-                                                                         : X86Backend::syntaxDirective(syntax);
+  std::string_view preamble(Syntax syntax) const override {
+    return syntax == Syntax::Nasm && hasAll(features, HasMovableAddress) ? "\textern _GLOBAL_OFFSET_TABLE_\n" : "";
   }
 };
 

@@ -6,6 +6,7 @@
 namespace irc::i386 {
 
 using enum x86::Condition;
+using x86::based, x86::displaced, x86::inverted, x86::scaled, x86::sum;
 
 #include "i386/names.inc"
 

@@ -21,13 +21,13 @@ include "targets/x86/i386/pairs.td"
 def HasFixedAddress : Feature;
 def HasMovableAddress : Feature;
 
-// It becomes the next two around a POP: the return address is that of the POP, which takes one byte.
-def FINDGOT : Instruction<(outs R32:$d), (ins), "", [SetsFlags]>;
+// The peephole pass makes it the next two around a POP: the return address is that of the POP, which takes one byte.
+def FINDGOT : Pseudo<(outs R32:$d), (ins), [], [SetsFlags]>;
 def CALLNEXT : Instruction<(outs), (ins), "call {.|.|#}+5">;
 def ADDGOT : Instruction<(outs R32:$d), (ins Tied<R32>:$a),
                          "add{l} $d, {#|offset |}_GLOBAL_OFFSET_TABLE_+1{||+##-# wrt ..gotpc}", [SetsFlags]>;
 
-def Absolute : AddressOperand<"a", "">;
+def Absolute : TargetOperand<"a">;
 def MOV32ra : Instruction<(outs R32:$d), (ins Absolute:$a), "mov{l} $d, $a", [Rematerializable]>;
 // Of memory that does not change: the global offset table, or the function's arguments.
 def CONST32 : Instruction<(outs R32:$d), (ins M32:$m), "mov{l} $d, $m", [Rematerializable]>;
@@ -50,14 +50,13 @@ def : Tile<(Switch reg:$i), (inOrder (LEA32:$table (jumpTableAddress $root)),
 // The frame has room for outgoing arguments, as on other targets, but a push is far shorter than a store. So the stack
 // pointer is raised into that room and pushed back down. These three tell the peephole pass, which moves the stack
 // pointer and mends the offsets from it.
-def PUSHAT : Instruction<(outs), (ins Imm:$offset), "">;   // The next push goes to this offset.
-def STOREAT : Instruction<(outs), (ins Imm:$offset), "">;  // An argument is about to be stored from this offset up.
-def CALLEEPOPS : Instruction<(outs), (ins), "">;           // The next callee pops a word.
-def MOVEDSP : Instruction<(outs), (ins Imm:$bytes), "{.cfi_adjust_cfa_offset|.cfi_adjust_cfa_offset|} $bytes:N">;
+def PUSHAT : Pseudo<(outs), (ins Imm32:$offset)>;   // The next push goes to this offset.
+def STOREAT : Pseudo<(outs), (ins Imm32:$offset)>;  // An argument is about to be stored from this offset up.
+def CALLEEPOPS : Pseudo<(outs), (ins)>;             // The next callee pops a word.
 
 def PUSHr : Instruction<(outs), (ins R32:$a), "push{l} $a"> { let memoryForms = [["a", "PUSHm"]]; }
 def PUSHm : Instruction<(outs), (ins M32:$m), "push{l} $m">;
-def PUSHi : Instruction<(outs), (ins Imm:$i), "push{l} $i">;
+def PUSHi : Instruction<(outs), (ins Imm32:$i), "push{l} $i">;
 def PUSHa : Instruction<(outs), (ins Absolute:$a), "push{l} $a">;
 
 def pushed : Nonterminal<"void">;
@@ -78,9 +77,9 @@ def FFREE : Instruction<(outs), (ins), "ffree {%st(0)|st(0)|st0}">;
 
 //===--- Doubles ----------------------------------------------------------------------------------------------------===//
 
-// No conditional move holds a double, so this jumps over a move, which takes three bytes.
-def SELECTSD : Instruction<(outs X64:$d), (ins Tied<X64>:$a, X64:$b, Cond:$c), "j$c {.|.|short #}+5; movaps $d, $b",
-                           [UsesFlags, Commutes]> { let cost = 30; }
+// No conditional move holds a double, so this jumps over a move.
+def SELECTSD : Pseudo<(outs X64:$d), (ins Tied<X64>:$a, X64:$b, Cond:$c),
+                      [(JCC $c, $done), (MOVAPS $d, $b), (LABEL $done)], [UsesFlags, Commutes]> { let cost = 30; }
 let types = [f64] in def : Tile<(Select flags:$c, reg:$a, reg:$b), (SELECTSD $a, $b, $c)>;
 
 defm : RequiredOperators<[i8, i16], [i32]>;

@@ -1,7 +1,7 @@
 // Tiles for the trees that legalisation makes of 64-bit arithmetic.
 
 // An unsigned comparison that is in the carry flag.
-def carry : Nonterminal<"uint8_t"> { let isFragile = true; }
+def carry : Nonterminal<"ConditionCode"> { let isFragile = true; }
 let types = [i32] in {
   def : Rule<carry, (ULt reg:$a, reg:$b), (inOrder (CMP32rr $a, $b), "Below")>;
   def : Rule<carry, (UGt reg:$b, reg:$a), (inOrder (CMP32rr $a, $b), "Below")>;
@@ -14,7 +14,7 @@ multiclass WithCarry<Op op, string mnemonic, list<Effect> commutes> {
     let memoryForms = [["b", NAME # "rm"]];
   }
   def rm : Instruction<(outs R32:$d), (ins Tied<R32>:$a, M32:$m), mnemonic # "{l} $d, $m", effects>;
-  def ri : Instruction<(outs R32:$d), (ins Tied<R32>:$a, Imm:$i), mnemonic # "{l} $d, $i", effects>;
+  def ri : Instruction<(outs R32:$d), (ins Tied<R32>:$a, Imm32:$i), mnemonic # "{l} $d, $i", effects>;
   let types = [i32] in {
     def : Tile<(op reg:$a, carry:$c), (Named<NAME # "ri"> $a, 0)>;
     def : Tile<(op (op reg:$a, reg:$b), carry:$c), (Named<NAME # "rr"> $a, $b)>;
@@ -31,7 +31,7 @@ def count : Immediate<"node.value() > 0 && node.value() < 32">;
 def : Tile<(funnel (LShift reg:$a, count:$i), (RShift reg:$b, count)), (SHLD $a, $b, $i), cost = 20>;
 
 // Subtracting one pair from another leaves the flags that order them.
-def order : Nonterminal<"uint8_t"> { let isFragile = true; }
+def order : Nonterminal<"ConditionCode"> { let isFragile = true; }
 def : Rule<flags, (just order:$c), (just $c)>;
 def : Tile<(just order:$c), (MOVZX8to32rr (SETCC $c))>;
 foreach each = [(just Lt, ULt, Gt, UGt, "Less"), (just ULt, ULt, UGt, UGt, "Below"),

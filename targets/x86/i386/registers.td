@@ -17,7 +17,7 @@ defvar CX = ECX;
 defvar DX = EDX;
 defvar SI = ESI;
 defvar DI = EDI;
-defvar SP = "esp";
+defvar SP = ESP;
 
 defvar Vector = !foreach(n, !range(8), !cast<Register>("XMM" # n));
 
@@ -33,7 +33,7 @@ def FPR128 : RegisterClass<Vector, 16>;
 class Convention32<string name_> : Convention<name_> {
   let integerResults = [EAX, EDX, ECX];
   let floatResults = Vector;
-  let calleeSaved = [EBX, EBP, ESI, EDI];
+  let calleeSaved = [Saved<GPR32, [EBX, EBP, ESI, EDI]>];
   let tailCallee = [ECX];
   let stackAlignment = 4;
   let pushesArguments = true;
@@ -56,5 +56,5 @@ def Internal : Convention32<"internal"> {
 // That of the runtime of Waterloo's CS444, whose older versions do not keep ebx.
 def Eax : Convention32<"eax"> {
   let integerArguments = [EAX];
-  let calleeSaved = [EBP, ESI, EDI];
+  let calleeSaved = [Saved<GPR32, [EBP, ESI, EDI]>];
 }

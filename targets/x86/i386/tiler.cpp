@@ -15,10 +15,10 @@ class Tiler final : public x86::X86Tiler<Tiler, nonterminalCount> {
 #include "i386/tiler.inc"
 
   void tile(const Target& target, Function& function, MachineFunction& machine, const PassContext& context) {
-    table_ = Reg::None;
+    gotBase_ = Reg::None;
     floatSlot_.reset();
     run(target, function, machine, context);
-    if (table_ != Reg::None) defineTable(context.options.level == 0 ? entryBlock : placeForTable());
+    if (gotBase_ != Reg::None) defineGotBase(context.options.level == 0 ? entryBlock : blockForGotBase());
     reloadParameters();
   }
 
@@ -32,40 +32,41 @@ class Tiler final : public x86::X86Tiler<Tiler, nonterminalCount> {
     return isAbsolute || target_->isNear(symbol) ? Anchor::Symbol : Anchor::SymbolAddress;
   }
 
-  Address fromTable(Address address) {
+  Address fromGotBase(Address address) {
     if (hasAll(features, HasFixedAddress)) return address;
-    if (table_ == Reg::None) table_ = newRegister(GPR32);
-    address.base = table_;
+    if (gotBase_ == Reg::None) gotBase_ = newRegister(GPR32);
+    address.base = gotBase_;
     return address;
   }
   Address symbolAddress(NodeId name, Anchor::Kind kind = Anchor::Symbol) {
-    return fromTable(Selector::symbolAddress(name, kind));
+    return fromGotBase(Selector::symbolAddress(name, kind));
   }
-  Address constantAddress(int64_t bits) { return fromTable(Selector::constantAddress(bits)); }
-  Address jumpTableAddress(NodeId switchNode) { return fromTable(Selector::jumpTableAddress(switchNode)); }
+  Address constantAddress(int64_t bits) { return fromGotBase(Selector::constantAddress(bits)); }
+  Address jumpTableAddress(NodeId switchNode) { return fromGotBase(Selector::jumpTableAddress(switchNode)); }
 
-  /// The coldest block that dominates all uses of the table, and of those the latest.
-  BlockId placeForTable() const {
+  /// The coldest block that dominates all uses of the global offset table, and of those the latest.
+  BlockId blockForGotBase() const {
     const Dominators dominators(*function_);
-    const auto usesTable = [&](const Instruction& each) { return each.regs[Instruction::basePlace] == table_; };
+    const auto usesGotBase = [&](const Instruction& each) { return each.regs[Instruction::basePlace] == gotBase_; };
     BlockId common = BlockId::None;
     for (const BlockId block : machine_->blocks.ids()) {
-      if (!dominators.isReachable(block) || std::ranges::none_of((*machine_)[block].code, usesTable)) continue;
+      if (!dominators.isReachable(block) || std::ranges::none_of((*machine_)[block].code, usesGotBase)) continue;
       if (common == BlockId::None) common = block;
       while (common != entryBlock && !dominators.dominates(common, block)) common = dominators.immediate(common);
     }
     if (common == BlockId::None) return entryBlock;
     BlockId coldest = common;
-    while (common != entryBlock)
-      if (common = dominators.immediate(common); (*machine_)[common].frequency < (*machine_)[coldest].frequency)
-        coldest = common;
+    while (common != entryBlock) {
+      common = dominators.immediate(common);
+      if ((*machine_)[common].frequency < (*machine_)[coldest].frequency) coldest = common;
+    }
     return coldest;
   }
-  void defineTable(BlockId block) {
+  void defineGotBase(BlockId block) {
     Code& code = (*machine_)[block].code;
     const auto touchesParameters = [](const Instruction& each) { return each.isCopy() && isPhysical(each.regs[1]); };
     code.insert(block == entryBlock ? std::ranges::find_if_not(code, touchesParameters) : code.begin(),
-                make(FINDGOT, {table_}));
+                make(FINDGOT, {gotBase_}));
   }
 
   bool shiftsAddUp(const Node& node) const {
@@ -95,7 +96,7 @@ class Tiler final : public x86::X86Tiler<Tiler, nonterminalCount> {
   }
 
   void saveVariadicArguments(const ArgumentCursor& named) override {
-    if (machine_->convention->arguments[indexOf(Bank::Integer)].count != 0)
+    if (!machine_->convention->arguments[indexOf(Bank::Integer)].empty())
       fail(function_->position, "a :variadic function must have C's convention");
     namedBytes_ = named.stackBytes;
   }
@@ -105,32 +106,28 @@ class Tiler final : public x86::X86Tiler<Tiler, nonterminalCount> {
 
   bool pushArgument(NodeId tree, Passing passing, uint32_t offset) override {
     const bool isWord = passing != Passing::ByValue && at(tree).type.isInteger();
-    append(make(isWord ? PUSHAT : STOREAT, {}, offset));
-    if (!isWord) return false;
+    if (!isWord) {
+      emitSTOREAT(offset);
+      return false;
+    }
+    emitPUSHAT(offset);
     const NodeId whole = extended(tree);
     labelled(whole).reduce_pushed(whole);
     return true;
   }
-  void expectPoppedAddress() override { append(CALLEEPOPS); }
+  void expectPoppedAddress() override { emitCALLEEPOPS(); }
 
   Instruction& emitCall(Anchor symbol, Reg address, bool isTail) override {
     if (address == Reg::None && reachOf(unit_->symbols[symbol.symbol()]) == Anchor::SymbolAddress) {
       // A call through the procedure linkage table would need the table's address in ebx. This takes any register.
-      const Address entry = fromTable({.anchor = {Anchor::SymbolAddress, symbol.index}});
+      const Address entry = fromGotBase({.anchor = {Anchor::SymbolAddress, symbol.index}});
       const bool isFixed = hasAll(features, HasFixedAddress);
-      if (!isTail && !isFixed) {
-        Instruction& call = append(CALLm);
-        call.setAddress(entry);
-        return call;
-      }
+      if (!isTail && !isFixed) return append(make(CALLm, Reg::None, entry));
       address = isFixed ? emitMOV32ra(entry) : emitCONST32(entry);
       if (isTail) address = copy(tailCallee(), address);
-      symbol = {};
     }
-    Instruction& call = append(address == Reg::None ? (isTail ? TAILJMP : CALL) : (isTail ? TAILJMPr : CALLr));
-    call.anchor = symbol;
-    call.regs[0] = address;
-    return call;
+    if (address != Reg::None) return append(make(isTail ? TAILJMPr : CALLr, {address}));
+    return append({.opcode = isTail ? TAILJMP : CALL, .anchor = symbol});
   }
   Instruction& emitReturn() override { return append(popsResultAddress() ? RETPOP : RET); }
   Reg emitAddressOf(const Address& address) override { return emitLEA32(address); }
@@ -153,7 +150,7 @@ class Tiler final : public x86::X86Tiler<Tiler, nonterminalCount> {
     append(target_->load(Bank::Float, bytes, to, floatSlot()));
   }
 
-  Reg table_ = Reg::None;  ///< Holds the address of the global offset table.
+  Reg gotBase_ = Reg::None;  ///< Holds the address of the global offset table.
   std::optional<Address> floatSlot_;
   uint32_t namedBytes_ = 0;
 };

@@ -1,13 +1,31 @@
 // What a table cannot say about x86-64: the classes of aggregates, and variadic lists.
+#include <elf.h>
+
 #include "passes/lower/rewriter.h"
+#include "targets/formats/elf/image.h"
 #include "targets/x86/x86_64/x86_64.h"
 
 namespace irc::x86_64 {
 namespace {
 
+#include "x86_64/expansions.inc"
 #include "x86_64/tables.inc"
 
-constexpr Description tables{registers, classes, conventions, instructions, I64, RSP, RBP, 8, 16};
+constexpr Description tables{.registers = registers,
+                             .classes = classes,
+                             .conventions = conventions,
+                             .instructions = instructions,
+                             .word = I64,
+                             .stackPointer = RSP,
+                             .framePointer = RBP,
+                             .returnAddressBytes = 8,
+                             .returnAddressDwarfNumber = 16};
+
+constexpr char breakpoint = '\xCC';
+constexpr ElfMachine elf{.number = EM_X86_64,
+                         .relocationTypes = {R_X86_64_64, R_X86_64_32, R_X86_64_PC32, R_X86_64_PLT32,
+                                             R_X86_64_REX_GOTPCRELX, R_X86_64_GOTTPOFF},
+                         .codeFiller = breakpoint};
 
 constexpr x86::Mode mode{
     .description = tables,
@@ -78,8 +96,13 @@ class X64Backend final : public x86::X86Backend, public Encoder {
   }
   uint32_t redZoneBytes() const override { return 128; }
   void peephole(const MachineFunction&, Code& code) const override { x86::peephole(mode, code); }
+  void expand(const Instruction& pseudo, MachineFunction& function, Code& code) const override {
+    appendExpansion(pseudo, function, code);
+  }
+  bool needsOwnEntries(Syntax syntax) const override { return syntax == Syntax::Nasm; }
 
   const Encoder* encoder() const override { return this; }
+  const ElfMachine& elfMachine() const override { return elf; }
   EncodedFunction encode(const MachineFunction& function, Scratch& scratch, bool keepsLines) const override {
     return x86_64::encode(function, scratch, keepsLines);
   }

@@ -39,7 +39,7 @@ class Assembler : Xbyak::CodeGenerator {
   void emit(const Instruction& i) {
     switch (indexOf(i.opcode)) {
 #include "x86_64/encoder.inc"
-      default: break;
+      default: internalError(fmt::format("{} has no encoding", description()[i.opcode].name));
     }
   }
 
@@ -55,29 +55,28 @@ class Assembler : Xbyak::CodeGenerator {
     if (address.anchor.kind != Anchor::None) return frame[rip + anchorFiller_];
     Xbyak::RegExp sum(static_cast<size_t>(address.displacement));
     if (address.base != Reg::None) sum = sum + r64Of(address.base);
-    if (address.index != Reg::None) sum = sum + r64Of(address.index) * address.scale;
+    if (address.index != Reg::None) sum = sum + r64Of(address.index) * address.scale();
     return frame[sum];
   }
 
-  void setIf(uint8_t condition, const Xbyak::Operand& to) {
+  void setIf(ConditionCode condition, const Xbyak::Operand& to) {
     using G = Xbyak::CodeGenerator;
     constexpr decltype(&G::seto) forms[] = {&G::seto,  &G::setno, &G::setb,  &G::setae, &G::sete, &G::setne,
                                             &G::setbe, &G::seta,  &G::sets,  &G::setns, &G::setp, &G::setnp,
                                             &G::setl,  &G::setge, &G::setle, &G::setg};
     (this->*forms[condition])(to);
   }
-  void moveIf(uint8_t condition, const Xbyak::Reg& to, const Xbyak::Operand& from) {
+  void moveIf(ConditionCode condition, const Xbyak::Reg& to, const Xbyak::Operand& from) {
     using G = Xbyak::CodeGenerator;
     constexpr decltype(&G::cmovo) forms[] = {&G::cmovo,  &G::cmovno, &G::cmovb,  &G::cmovae, &G::cmove, &G::cmovne,
                                              &G::cmovbe, &G::cmova,  &G::cmovs,  &G::cmovns, &G::cmovp, &G::cmovnp,
                                              &G::cmovl,  &G::cmovge, &G::cmovle, &G::cmovg};
     (this->*forms[condition])(to, from);
   }
-  void branchToSymbol(int opcode, const Instruction&) {
+  void branchToSymbol(int opcode) {
     db(opcode);
     dd(0);
   }
-  static void jumpToBlock(const Instruction&) {}
 
   char buffer_[64] = {};
   int anchorFiller_ = 0;
@@ -92,10 +91,12 @@ class Encoder {
     gaps_.clear();
     marks_.clear();
     blockGaps_.resize(function.blocks.size());
+    labelGaps_.resize(function.labelCount);
     for (const BlockId block : function.layout) {
       blockGaps_[block] = static_cast<uint32_t>(gaps_.size());
-      gaps_.push_back({function[block].isAligned ? Gap::Padding : Gap::Nothing, here()});
-      for (const Instruction& instruction : function[block].code) add(instruction, keepsLines);
+      addGap(function[block].isAligned ? Gap::Padding : Gap::Nothing);
+      for (const Instruction& instruction : function[block].code)
+        add(instruction, function.infoOf(instruction), keepsLines);
     }
     relax();
     assemble();
@@ -111,13 +112,13 @@ class Encoder {
   }
 
  private:
-  /// A place between fixed bytes whose size depends on the layout. Each block begins with one.
+  /// A place between fixed bytes whose size depends on the layout. Each block and each label begins with one.
   struct Gap {
     enum Kind : uint8_t { Nothing, Padding, ShortJump, LongJump };
     Kind kind;
     uint32_t at;  ///< In the fixed bytes.
-    BlockId target = BlockId::None;
-    std::optional<uint8_t> condition;
+    Anchor target;
+    std::optional<ConditionCode> condition;
     uint32_t size = 0;
     uint32_t end = 0;  ///< In the final bytes.
   };
@@ -128,23 +129,29 @@ class Encoder {
     size_t lines;
   };
 
-  uint32_t here() {
-    marks_.push_back({result_.fixups.size(), result_.frameSteps.size(), result_.lines.size()});
-    return static_cast<uint32_t>(fixed_.size());
+  void mark() { marks_.push_back({result_.fixups.size(), result_.frameSteps.size(), result_.lines.size()}); }
+  void addGap(Gap::Kind kind, Anchor target = {}, std::optional<ConditionCode> condition = {}) {
+    mark();
+    gaps_.push_back({kind, static_cast<uint32_t>(fixed_.size()), target, condition});
   }
   uint32_t offsetOf(BlockId block) const { return gaps_[blockGaps_[block]].end; }
+  uint32_t offsetOf(Anchor target) const {
+    return target.kind == Anchor::Label ? gaps_[labelGaps_[target.index]].end : offsetOf(BlockId{target.index});
+  }
 
-  void add(const Instruction& instruction, bool keepsLines) {
+  void add(const Instruction& instruction, const InstructionInfo& info, bool keepsLines) {
     const auto offset = static_cast<uint32_t>(fixed_.size());
-    if (description()[instruction.opcode].has(Effect::IsPseudo))
-      return result_.frameSteps.push_back(
-          {offset, instruction.opcode, description()[instruction.regs[0]].dwarfNumber, instruction.displacement});
+    if (info.has(Effect::DescribesFrame))
+      return result_.frameSteps.push_back({offset, FrameStep::of(instruction, description())});
     if (keepsLines && instruction.position != Position::None &&
         (result_.lines.empty() || result_.lines.back().position != instruction.position))
       result_.lines.push_back({offset, instruction.position});
-    if (instruction.anchor.kind == Anchor::Block)
-      return gaps_.push_back({Gap::ShortJump, here(), BlockId{instruction.anchor.index},
-                              instruction.opcode == JCC ? std::optional(instruction.condition) : std::nullopt});
+    if (instruction.opcode == Opcode::Label) {
+      labelGaps_[instruction.anchor.index] = static_cast<uint32_t>(gaps_.size());
+      return addGap(Gap::Nothing);
+    }
+    if (instruction.opcode == JMP) return addGap(Gap::ShortJump, instruction.anchor);
+    if (instruction.opcode == JCC) return addGap(Gap::ShortJump, instruction.anchor, instruction.condition);
 
     fixed_ += assembler_.encode(instruction);
     if (instruction.anchor.kind == Anchor::None) return;
@@ -158,21 +165,21 @@ class Encoder {
 
   /// Starts with every jump short, and lengthens those that do not reach until all do.
   void relax() {
-    constexpr int patience = 8;
+    // A chain of jumps can push each other out of reach one by one. After this many rounds, all are made long.
+    constexpr int mostRounds = 8;
     for (int round = 0;; ++round) {
       uint32_t grown = 0;
       for (Gap& gap : gaps_) {
         if (gap.kind == Gap::Padding)
           gap.size = paddingBefore(gap.at + grown);
         else if (gap.kind != Gap::Nothing)
-          gap.size = gap.kind == Gap::ShortJump ? 2 : gap.condition ? 6 : 5;
+          gap.size = sizeOfJump(gap);
         gap.end = gap.at + (grown += gap.size);
       }
       bool fits = true;
       for (Gap& gap : gaps_) {
-        // A chain of jumps can push each other out of reach one by one, which is cut short.
-        if (gap.kind != Gap::ShortJump || (round != patience && fitsSigned(int64_t{offsetOf(gap.target)} - gap.end, 8)))
-          continue;
+        if (gap.kind != Gap::ShortJump) continue;
+        if (round != mostRounds && fitsSigned(int64_t{offsetOf(gap.target)} - gap.end, 8)) continue;
         gap.kind = Gap::LongJump;
         fits = false;
       }
@@ -180,11 +187,15 @@ class Encoder {
     }
   }
 
+  static uint32_t sizeOfJump(const Gap& jump) {
+    if (jump.kind == Gap::ShortJump) return 2;
+    return jump.condition ? 6 : 5;
+  }
   static uint32_t paddingBefore(uint32_t offset) { return -offset % loopAlignment; }
 
   void assemble() {
     std::string& bytes = result_.bytes;
-    here();
+    mark();
     bytes.reserve(gaps_.back().end + fixed_.size() - gaps_.back().at);
     for (size_t i = 0; i < gaps_.size(); ++i) {
       const Gap& gap = gaps_[i];
@@ -206,7 +217,10 @@ class Encoder {
   void appendJump(std::string& bytes, const Gap& gap) const {
     const bool isShort = gap.kind == Gap::ShortJump;
     if (gap.condition && !isShort) bytes += '\x0F';
-    bytes += static_cast<char>(gap.condition ? (isShort ? 0x70 : 0x80) + *gap.condition : isShort ? 0xEB : 0xE9);
+    if (gap.condition)
+      bytes += static_cast<char>((isShort ? 0x70 : 0x80) + *gap.condition);
+    else
+      bytes += isShort ? '\xEB' : '\xE9';
     const uint32_t distance = offsetOf(gap.target) - gap.end;
     bytes.append(reinterpret_cast<const char*>(&distance), isShort ? 1 : 4);
   }
@@ -217,6 +231,7 @@ class Encoder {
   std::vector<Gap> gaps_;
   std::vector<Marks> marks_;
   IdVector<BlockId, uint32_t> blockGaps_;
+  std::vector<uint32_t> labelGaps_;
 };
 
 }  // namespace

@@ -18,7 +18,7 @@ defvar CX = RCX;
 defvar DX = RDX;
 defvar SI = RSI;
 defvar DI = RDI;
-defvar SP = "rsp";
+defvar SP = RSP;
 
 // Those that need no prefix and no saving come first.
 defvar General = [RAX, RCX, RDX, RSI, RDI, R8, R9, R10, R11, RBX, RBP, R14, R15, R12, R13];
@@ -38,7 +38,7 @@ def SystemV : Convention<""> {
   let floatArguments = Vector[0...7];
   let integerResults = [RAX, RDX, RCX, RSI, RDI, R8, R9, R10];
   let floatResults = Vector[0...7];
-  let calleeSaved = [RBX, RBP, R12, R13, R14, R15];
+  let calleeSaved = [Saved<GPR64, [RBX, RBP, R12, R13, R14, R15]>];
   let floatArgumentCount = [RAX];
   let tailCallee = [R11];
   let returnsResultAddress = true;

@@ -27,9 +27,9 @@ class Tiler final : public x86::X86Tiler<Tiler, nonterminalCount> {
     named_ = named;
     saveArea_ = {.anchor = {Anchor::Slot, indexOf(machine_->slots.add({saveAreaBytes, 16}))}};
     const auto& [integers, floats] = machine_->convention->arguments;
-    for (unsigned i = named.registers[0]; i < integers.count; ++i) emitMOV64mr(saveArea_ + 8 * i, integers.members[i]);
-    for (unsigned i = named.registers[1]; i < floats.count; ++i)
-      emitMOVSDmr(saveArea_ + firstFloatOffset + 16 * i, floats.members[i]);
+    for (unsigned i = named.registers[0]; i < integers.size(); ++i) emitMOV64mr(saveArea_ + 8 * i, integers[i]);
+    for (unsigned i = named.registers[1]; i < floats.size(); ++i)
+      emitMOVSDmr(saveArea_ + firstFloatOffset + 16 * i, floats[i]);
   }
   void startVariadicList(Reg list) {
     emitMOV32mi(based(list) + integerOffsetField, 8 * named_.registers[0]);
@@ -40,10 +40,8 @@ class Tiler final : public x86::X86Tiler<Tiler, nonterminalCount> {
   }
 
   Instruction& emitCall(Anchor symbol, Reg address, bool isTail) override {
-    Instruction& call = append(address == Reg::None ? (isTail ? TAILJMP : CALL) : (isTail ? TAILJMPr : CALLr));
-    call.anchor = symbol;
-    call.regs[0] = address;
-    return call;
+    if (address != Reg::None) return append(make(isTail ? TAILJMPr : CALLr, {address}));
+    return append({.opcode = isTail ? TAILJMP : CALL, .anchor = symbol});
   }
   Instruction& emitReturn() override { return append(RET); }
   Reg emitAddressOf(const Address& address) override { return emitLEA64(address); }

@@ -4,8 +4,8 @@ include "targets/x86/x86_64/registers.td"
 include "targets/x86/operands.td"
 
 def R64 : RegisterOperand<GPR64, "q", "r64Of(#)">;
-def Imm64 : ImmediateOperand<"I", "i.immediate">;
-def W64 : Width<64, "{q}", R64, M64, i64>;
+def Imm64 : ImmediateOperand<64, true, "i", "#">;
+def W64 : Width<64, "{q}", R64, M64, Imm32, i64>;
 defvar Word = W64;
 defvar FullWidths = [W32, W64];
 defvar AllWidths = [W8, W16, W32, W64];
@@ -19,7 +19,7 @@ include "targets/x86/sse.td"
 def MOV64ru : Instruction<(outs R64:$d), (ins Unsigned32:$i), "mov{l} $d:l, $i", [Rematerializable]> {
   let encoder = "mov($d.cvt32(), $i);";
 }
-def MOV64ri : Instruction<(outs R64:$d), (ins Imm:$i), "mov{q} $d, $i", [Rematerializable]> { let cost = 11; }
+def MOV64ri : Instruction<(outs R64:$d), (ins Imm32:$i), "mov{q} $d, $i", [Rematerializable]> { let cost = 11; }
 def MOVABS : Instruction<(outs R64:$d), (ins Imm64:$i), "mov{absq|abs|} $d, $i", [Rematerializable]> {
   let encoder = "mov($d, $i);";
   let cost = 12;

@@ -1,0 +1,55 @@
+#include "passes/machine/machine_verifier.h"
+
+#include "ir/bits.h"
+
+namespace irc {
+namespace {
+
+bool fits(int64_t value, const OperandInfo& operand) {
+  return operand.isSigned ? fitsSigned(value, operand.bits) : fitsUnsigned(value, operand.bits);
+}
+
+/// Empty if there is none.
+std::string_view faultOf(const Instruction& instruction, const InstructionInfo& info) {
+  const bool isCallOrReturn = info.has(Effect::Calls | Effect::LeavesFunction);
+  if (isCallOrReturn && instruction.call == CallId::None) return "lacks the operands of a call";
+
+  // Copy the operands that the record lists. Nothing may be left behind.
+  Instruction listed{.opcode = instruction.opcode,
+                     .position = instruction.position,
+                     .call = isCallOrReturn ? instruction.call : CallId::None,
+                     .origin = instruction.origin};
+  for (const OperandInfo& operand : info.operands) {
+    switch (operand.kind) {
+      case OperandKind::Register:
+        if (operand.hasPlace()) listed.regs[operand.place] = instruction.regs[operand.place];
+        break;
+      case OperandKind::ShiftedRegister:
+        listed.setShiftedAt(operand.place, instruction.shiftedAt(operand.place));
+        break;
+      case OperandKind::Address: listed.setAddress(instruction.address()); break;
+      case OperandKind::Target: listed.setTarget(instruction.target()); break;
+      case OperandKind::Immediate:
+        if (!fits(instruction.immediate, operand)) return "has an immediate that is too wide";
+        listed.immediate = instruction.immediate;
+        break;
+      case OperandKind::SmallImmediate:
+        if (!fits(instruction.smallImmediate, operand)) return "has an immediate that is too wide";
+        listed.smallImmediate = instruction.smallImmediate;
+        break;
+      case OperandKind::Condition: listed.condition = instruction.condition; break;
+    }
+  }
+  return listed == instruction ? "" : "has an operand that its record lacks";
+}
+
+}  // namespace
+
+void verifyOperands(const MachineFunction& function) {
+  for (const MachineBlock& block : function.blocks)
+    for (const Instruction& instruction : block.code)
+      if (const std::string_view fault = faultOf(instruction, function.infoOf(instruction)); !fault.empty())
+        internalError(fmt::format("'{}' {}", print(function, instruction), fault));
+}
+
+}  // namespace irc
