@@ -11,5 +11,6 @@ function(irc_differential_test name script)
 endfunction()
 
 irc_differential_test(random random_programs.py --count 200 --no-reduce)
+irc_differential_test(pass-coverage pass_coverage.py)
 irc_differential_test(aarch64 random_programs.py --target aarch64 --count 50 --ways object,static-O2 --no-reduce)
 irc_differential_test(i386 random_programs.py --target i386 --count 40 --ways object,intel-O1,nasm-O2 --no-reduce)

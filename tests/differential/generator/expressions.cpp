@@ -106,6 +106,7 @@ Text Generator::compound(Type type, unsigned depth) {
     return fill("(SELECT.$0 $1 $2 $3)", {type, condition, operand(type, depth), operand(type, depth)});
   }
   if (type.isUntyped()) return fill("(BITCAST.$0 $1)", {type, expression(Type::integer(type.bits()), depth)});
+  if (choose_.percent(2)) return fill("(FREEZE.$0 $1)", {type, expression(type, depth)});
   if (choose_.percent(14)) return conversion(type, depth);
   return type.isFloat() ? floatOperation(type, depth) : integerOperation(type, depth);
 }
@@ -139,6 +140,7 @@ Text Generator::integerOperation(Type type, unsigned depth) {
 
 Text Generator::division(Type type, unsigned depth) {
   const Text start = fill("($0.$1 $2", {choose_.pick({"DIV", "UDIV", "MOD", "UMOD"}), type, operand(type, depth)});
+  if (scope_.mayTrap && choose_.percent(50)) return fill("$0 $1)", {start, bounded(type, 1)});
   if (choose_.percent(55)) {
     const Text divisor = number(type);
     return fill("$0 (CONST.$1 $2))", {start, type, divisor == "0" ? "-1" : divisor});

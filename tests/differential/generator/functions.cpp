@@ -56,6 +56,7 @@ void Generator::beginFunction(Callee signature, int budget) {
   scope_ = {};
   for (const Array& array : globals_)
     if (!body_.self.isPure || array.isReadOnly) scope_.arrays.push_back(array);
+  if (!body_.self.isPure && choose_.percent(25)) scope_.places = scalars_;
 }
 
 void Generator::endFunction(const Text& headers, const Text& statements) {
@@ -76,6 +77,7 @@ void Generator::addFunction() {
   const Callee& self = body_.self;
   Text headers = choose_.pick({"", " :local", " :local", " :hidden", " :weak"});
   headers += choose_.pick({"", "", "", " :noinline", " :noinline", " :inline", " :always_inline", " :cold"});
+  headers += choose_.maybe(8, " :no_builtin");
   if (!self.parameters.empty() && self.parameters.back().kind == Parameter::Variadic) headers += " :variadic";
 
   Text parameters;

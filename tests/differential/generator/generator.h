@@ -5,6 +5,7 @@
 // which finds more faults than using everything everywhere (Groce and others, "Swarm Testing").
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "choices.h"
@@ -15,6 +16,8 @@ inline constexpr unsigned arrayLength = 32;
 /// Any type can be read at the offsets below this in an untyped area.
 inline constexpr unsigned areaOffsets = 32;
 inline constexpr unsigned areaBytes = areaOffsets + 16;
+/// Enough for a `sigjmp_buf` on any target.
+inline constexpr unsigned jumpBufferBytes = 512;
 
 struct Variable {
   Text name;
@@ -42,10 +45,23 @@ struct Record {
   unsigned alignment = 1;
 };
 
-/// A member of a record that has been given a value.
+/// A scalar in memory that has been given a value, such as a member of a record.
 struct Place {
   Text address;
   Type type;
+};
+
+/// A bit for each alias class.
+using ClassSet = unsigned;
+
+/// Cells that are stored under changing alias classes, and what the generator knows of them at one place.
+struct Arena {
+  Type type;
+  std::vector<Text> routes;       ///< Expressions for its address. The first is the plainest.
+  std::vector<unsigned> classes;  ///< Two unrelated ones, which most accesses have.
+  std::vector<ClassSet> held;     ///< The classes that each cell may have.
+  std::vector<Text> values;       ///< What is mostly stored.
+  bool isReached = true;
 };
 
 struct Parameter {
@@ -83,6 +99,7 @@ class Generator {
 
  private:
   using Shape = Text (Generator::*)();
+  using MakeKernel = std::function<Text(const std::vector<Text>&)>;
 
   /// What a statement or an expression can refer to. A construct that adds to it puts it back afterwards.
   struct Scope {
@@ -93,7 +110,9 @@ class Generator {
     std::vector<std::pair<Type, Text>> repeats;  ///< Earlier expressions that may be written again.
     unsigned trips = 1;                          ///< How often this place is reached in one call, at most.
     unsigned depth = 0;
-    bool mayAssign = true;  ///< False between a setjmp and its longjmp.
+    bool mayAssignSum = true;  ///< False between a setjmp and its longjmp.
+    bool mayLeave = true;      ///< Whether a statement may return from the function.
+    bool mayTrap = false;      ///< Whether a trap would be caught.
   };
 
   /// The function being made.
@@ -194,7 +213,6 @@ class Generator {
   Text switchStatement();
   Text escape();
   Text jumpIntoExpression();
-  Text nonLocalJump();
   Text formatting();
 
   // loops.cpp
@@ -209,6 +227,65 @@ class Generator {
   Text computedJump(const std::vector<Text>& labels);
   Text graph();
 
+  // kernels.cpp
+  Text let(Text& statements, Type type, const Text& value);
+  static Text hidden(const Text& word);
+  Text hiddenNumber(int number, Type type);
+  Text never();
+  Text unreached(const Text& statements);
+  Text hiddenLoop(unsigned trips, const std::function<Text(const Text&)>& makeBody, Type type = Void);
+  Text outlined(const std::vector<Text>& words, const MakeKernel& makeBody);
+  Text kernelOf(Shape shape);
+  Text recursiveKernel();
+
+  // addresses.cpp
+  Text indexedRoute(Text& statements, const Text& address);
+  Text route(Text& statements, const Text& address);
+  Text aliasedArray();
+
+  // storage.cpp
+  Text cellAddress(const Arena& arena, unsigned cell);
+  unsigned storedClass(const Arena& arena);
+  unsigned loadedClass(const Arena& arena, ClassSet held);
+  Text loadCell(const Arena& arena, unsigned cell, const Text& address);
+  Text storeCell(Arena& arena, unsigned cell, const Text& address, unsigned aliasClass, const Text& value);
+  Text cellAccesses(Arena& arena);
+  Text arenaLoop(Arena& arena, unsigned depth);
+  Text arenaSweep(Arena& arena);
+  Text unreachedSteps(const Arena& arena);
+  Text rivalAccess(Arena& arena);
+  Text arenaStep(Arena& arena, unsigned depth);
+  Text arenaSteps(Arena& arena, unsigned count, unsigned depth);
+  Text chooseValues(Arena& arena);
+  Text withObject(unsigned bytes, const std::function<Text(const Text&)>& makeBody);
+  Text reusedStorage();
+  Text freeList();
+
+  // promises.cpp
+  Text forbidden(Text& statements);
+  Text guardedPromise();
+  Text lazyConstant();
+  std::pair<Text, const char*> overflowing(Text& statements, Type type);
+  Text viewOfOverflow(Type type);
+  Text sharedOperator();
+  Text frozen();
+
+  // long_jumps.cpp
+  void keepTemps();
+  Text nonLocalJump();
+  Text revisitedRounds();
+  Text caughtTrap();
+  Text catchingCall();
+  Text trapUnless(Type type, const Text& dividend, const Text& divisor);
+  Text storesAroundTrap();
+
+  // idioms.cpp
+  Text recurrence();
+  Text chainLoop();
+  Text recordLoop();
+  Text checkedLoop();
+  Text byteByByte();
+
   Choices choose_;
   Type word_;
   Text prefix_;
@@ -218,9 +295,11 @@ class Generator {
   std::vector<Shape> nestingShapes_;
   unsigned effectChance_ = 0;
   unsigned constantChance_ = 0;
+  unsigned kernelChance_ = 0;
 
   std::vector<std::pair<Text, Text>> items_;  ///< Names and definitions.
   std::vector<Array> globals_;
+  std::vector<Place> scalars_;  ///< Global ones, whose addresses are seldom taken.
   std::vector<Record> records_;
   std::vector<Callee> callees_;
   Body body_;

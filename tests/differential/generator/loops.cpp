@@ -86,7 +86,7 @@ Text Generator::idiomLoop() {
   for (Array* array : {&to, &from})
     if (choose_.percent(30)) array->address = fill("(ADD $0 (CONST $1))", {array->address, strideOf(type)});
   const Text invariant = choose_.pick({fill("(CONST.$0 0)", {type}), fill("(CONST.$0 -1)", {type}), leaf(type)});
-  return counted(arrayLength - 1, [&](const Text& index) {
+  const auto makeBody = [&](const Text& index) {
     const Text target = element(to, elementAddress(to, index), false);
     const Text source = element(from, elementAddress(from, index), true);
     switch (choose_.below(6)) {
@@ -97,7 +97,8 @@ Text Generator::idiomLoop() {
       case 4: return fill("(MOVE $0 (ADD.$1 $0 (MUL.$1 $2 $3)))\n", {target, type, source, invariant});
       default: return observe(type, source);
     }
-  });
+  };
+  return choose_.percent(65) ? hiddenLoop(choose_.below(arrayLength), makeBody) : counted(arrayLength - 1, makeBody);
 }
 
 /// A loop down a column of a matrix, which also multiplies its counter by something invariant.

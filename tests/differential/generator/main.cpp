@@ -30,6 +30,8 @@ $1$2 (DATA report_format :local :readonly ("%llu %016llx\n\0"))
   (CALL_STMT () (NAME printf) (NAME report_format) ... (TEMP seed) (TEMP checksum))
   (CALL_STMT () (NAME fflush) (CONST 0))))
  (FUNC main (PARAMS) (RESULTS i32) (SEQ
+  (CALL_STMT () (NAME signal) (CONST.i32 4) (NAME on_trap)) ; SIGILL
+  (CALL_STMT () (NAME signal) (CONST.i32 8) (NAME on_trap)) ; SIGFPE
 $3  (RETURN (CONST 0)))))
 )",
                            {numberAt(3) == 1 ? parts : "", prelude(), items, calls});

@@ -20,7 +20,8 @@ Text Generator::elementAddress(const Array& array, const Text& index) {
   const unsigned stride = strideOf(array.element);
   const Text offset = choose_.percent(70) ? fill("(MUL $0 (CONST $1)$2)", {index, stride, choose_.maybe(50, " :nsw")})
                                           : fill("(LSHIFT $0 (CONST $1))", {index, std::countr_zero(stride)});
-  return fill(choose_.percent(85) ? "(ADD $0 $1)" : "(ADD $1 $0)", {array.address, offset});
+  return fill(choose_.pick({"(ADD $0 $1)", "(ADD $0 $1)", "(ADD $0 $1 :base)", "(ADD $0 $1 :base)", "(ADD $1 $0)"}),
+              {array.address, offset});
 }
 
 Text Generator::elementAddress(const Array& array) {
@@ -99,8 +100,9 @@ Text Generator::initialise(const Array& array) {
 
 Text Generator::digest(const Array& array) {
   body_.self.cost += scope_.trips * arrayLength * 4;
-  return observe(I64, fill("(CALL.i64 (NAME digest_$0) $1 (CONST $2))",
-                           {array.element.isFloat() ? array.element : I64, array.address, bytesOf(array)}));
+  return observe(I64, fill("(CALL.i64 (NAME digest_$0) $1 (CONST $2)$3)",
+                           {array.element.isFloat() ? array.element : I64, array.address, bytesOf(array),
+                            choose_.maybe(20, " :readonly")}));
 }
 
 Text Generator::storeMembers(const Record& record, const Text& address) {

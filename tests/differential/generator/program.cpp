@@ -38,7 +38,16 @@ Text prelude() {
  (ALIAS_CLASS narrow integer)
  (ALIAS_CLASS wide integer)
  (ALIAS_CLASS float scalar)
+ (ALIAS_CLASS link)
+ (ALIAS_CLASS pool)
+ (EXTERN missing :weak)
  (DATA checksum ((i64 0)))
+ (DATA zeros ((ZERO 32)))
+ (DATA catcher (0))
+ (FUNC hide :noinline (PARAMS (x word)) (RESULTS word) (RETURN (TEMP x)))
+ (FUNC on_trap (PARAMS (signal i32))
+  (SEQ (CJUMP (MEM (NAME catcher)) caught) (CALL_STMT () (NAME abort))
+   (LABEL caught) (CALL_STMT () (NAME siglongjmp) (MEM (NAME catcher)) (CONST.i32 1))))
  (FUNC jump_back :noinline (PARAMS (buffer ptr))
   (SEQ (CALL_STMT () (NAME longjmp) (TEMP buffer) (CONST.i32 7) :noreturn) (UNREACHABLE)))
 )";
@@ -65,6 +74,7 @@ Generator::Generator(uint64_t seed, unsigned wordBits, const std::set<unsigned>&
 Text Generator::program() {
   effectChance_ = choose_.pick({0, 2, 5, 15});
   constantChance_ = choose_.pick({5, 20, 20, 45});
+  kernelChance_ = choose_.pick({0, 15, 40});
   chooseTypes();
   chooseShapes();
   addGlobals();
@@ -114,6 +124,8 @@ void Generator::addGlobals() {
                    : choose_.pick({"", "", "", " :local", " :local", " :local", " :hidden", " :weak", " :thread"});
     globals_.push_back({addData(attributes, fill("($0$1)", {written, numbers})), element, isReadOnly});
   }
+  for (const Type type : {I32, choose_.pick({I8, I16, I64})})
+    scalars_.push_back({addData(choose_.maybe(60, " :local"), fill("($0 $1)", {type, number(type)})), type});
 }
 
 void Generator::addRecord() {
@@ -142,6 +154,9 @@ void Generator::addEntry() {
   }
   for (const Array& array : globals_)
     if (!array.isReadOnly) statements += choose_.part("", [&] { return digest(array); });
+  for (const Place& scalar : scalars_)
+    statements +=
+        choose_.part("", [&] { return observe(scalar.type, fill("(MEM.$0 $1)", {scalar.type, scalar.address})); });
   statements += "(RETURN (XOR.i64 (TEMP sum) (MEM.i64 (NAME checksum))))";
   endFunction(" :noinline (PARAMS) (RESULTS i64)", statements);
 }

@@ -21,10 +21,13 @@ void Generator::chooseShapes() {
   add(simpleShapes_, &Generator::prefetch, 10, 1);
   add(simpleShapes_, &Generator::jumpIntoExpression, 10, 1);
   add(simpleShapes_, &Generator::formatting, 8, 1);
+  add(simpleShapes_, &Generator::byteByByte, 25, 1);
+  add(simpleShapes_, &Generator::frozen, 12, 1);
+  add(simpleShapes_, &Generator::sharedOperator, 12, 1);
   add(nestingShapes_, &Generator::conditional, 100, 4);
   add(nestingShapes_, &Generator::loop, 85, 6);
   add(nestingShapes_, &Generator::wrappingLoop, 30, 2);
-  add(nestingShapes_, &Generator::idiomLoop, 35, 2);
+  add(nestingShapes_, &Generator::idiomLoop, 45, 4);
   add(nestingShapes_, &Generator::stridedLoop, 30, 2);
   add(nestingShapes_, &Generator::pointerLoop, 25, 2);
   add(nestingShapes_, &Generator::graph, 40, 3);
@@ -33,13 +36,26 @@ void Generator::chooseShapes() {
   add(nestingShapes_, &Generator::localArray, 35, 2);
   add(nestingShapes_, &Generator::localRecord, 35, 2);
   add(nestingShapes_, &Generator::nonLocalJump, 5, 1);
+  add(nestingShapes_, &Generator::revisitedRounds, 12, 2);
+  add(nestingShapes_, &Generator::caughtTrap, 35, 4);
+  add(nestingShapes_, &Generator::reusedStorage, 55, 6);
+  add(nestingShapes_, &Generator::freeList, 15, 2);
+  add(nestingShapes_, &Generator::aliasedArray, 35, 3);
+  add(nestingShapes_, &Generator::guardedPromise, 30, 3);
+  add(nestingShapes_, &Generator::lazyConstant, 10, 1);
+  add(nestingShapes_, &Generator::recursiveKernel, 30, 2);
+  add(nestingShapes_, &Generator::recurrence, 45, 3);
+  add(nestingShapes_, &Generator::chainLoop, 25, 2);
+  add(nestingShapes_, &Generator::recordLoop, 25, 2);
+  add(nestingShapes_, &Generator::checkedLoop, 40, 3);
 }
 
 Text Generator::statement() {
   body_.budget -= 2;
   const bool mayNest = body_.budget > 10 && scope_.depth < 4 && scope_.trips <= 200;
-  const Shape shape = choose_.pick(mayNest && choose_.percent(35) ? nestingShapes_ : simpleShapes_);
-  return choose_.part("", [&] { return (this->*shape)(); });
+  const bool nests = mayNest && choose_.percent(40);
+  const Shape shape = choose_.pick(nests ? nestingShapes_ : simpleShapes_);
+  return choose_.part("", [&] { return nests && choose_.percent(kernelChance_) ? kernelOf(shape) : (this->*shape)(); });
 }
 
 Text Generator::block(unsigned most) {
@@ -52,7 +68,7 @@ Text Generator::block(unsigned most) {
 
 const Variable* Generator::assignable(std::optional<Type> type) {
   return choose_.pickIf(scope_.variables, [&](const Variable& variable) {
-    return scope_.mayAssign && variable.isAssignable && variable.type == type.value_or(variable.type);
+    return variable.isAssignable && variable.type == type.value_or(variable.type);
   });
 }
 
@@ -70,7 +86,7 @@ Text Generator::observe(Type type, const Text& value) {
     bits = resized(bits, type.isInteger() ? type : Type::integer(type.bits()), I64, choose_.percent(50));
   }
   return fill("(MOVE $0 (ADD.i64 $1 (ROTL.i64 $0 (CONST 5))))\n",
-              {scope_.mayAssign ? "(TEMP sum)" : "(MEM.i64 (NAME checksum))", bits});
+              {scope_.mayAssignSum ? "(TEMP sum)" : "(MEM.i64 (NAME checksum))", bits});
 }
 
 Text Generator::observation() {
@@ -204,7 +220,7 @@ Text Generator::switchStatement() {
 Text Generator::escape() {
   if (!scope_.exits.empty() && choose_.percent(80))
     return fill("(CJUMP $0 $1)\n", {test(1), choose_.pick(scope_.exits)});
-  if (body_.budget < 0 || !scope_.mayAssign) return assignment();
+  if (body_.budget < 0 || !scope_.mayLeave) return assignment();
   return fill("(CJUMP (OR $0 $1) $2)\n$3(LABEL $2)\n", {test(1), test(0), fresh("l"), leave()});
 }
 
@@ -215,17 +231,6 @@ Text Generator::jumpIntoExpression() {
   const Text jump = fill("(CJUMP $0 $1)\n", {test(1), label});
   return jump + observe(type, fill("(SUB.$0 (ESEQ (SEQ $1(LABEL $2)\n$3) $4) $5)",
                                    {type, assignment(), label, assignment(), expression(type), expression(type)}));
-}
-
-Text Generator::nonLocalJump() {
-  if (body_.self.isPure) return conditional();
-  const Restore restore(scope_);
-  // A temp that changed between the two returns would have only "some value".
-  scope_.mayAssign = false;
-  return fill(
-      "(CJUMP (CALL.i32 (NAME _setjmp) (SLOT $0) :returns_twice) $1)\n$2"
-      "(CJUMP $3 $1)\n(CALL_STMT () (NAME jump_back) (SLOT $0))\n(LABEL $1)\n",
-      {addSlot(512, 16), fresh("l"), block(4), test(0)});
 }
 
 /// A variadic call of C.
