@@ -67,7 +67,8 @@ def : Rule<(And $x, Const:$c), (Just 0), "hasNoneOf(x, c)">;
 def : Rule<(And $x, Const:$c), (Just $x), "hasNoneOf(x, ~c)">;
 foreach op = [Or, Xor] in def : Rule<(And (op $x, $y), Const:$c), (And $x, $c), "hasNoneOf(y, c)">;
 def : Rule<(And (SExt $x), Const:$c), (And (ZExt $x), $c), "fitsUnsigned(c, width(x))">;
-def : Rule<(And (ARShift $x, Const:$n), Const:$c), (And (RShift $x, $n), $c), "isCount(n) && fitsUnsigned(c, bits - n)">;
+def : Rule<(And (ARShift $x, Const:$n), Const:$c), (And (RShift $x, $n), $c),
+           "isCount(n) && fitsUnsigned(c, bits - n)">;
 def : Rule<(And $x, (Not $x)), (Just 0)>;
 def : Rule<(And $x, (Or $x, $y)), (Just $x)>;
 def : Rule<(And (Not $x), (Not $y)), (Not (Or $x, $y))>;
@@ -132,7 +133,8 @@ def : Rule<(Bswap (Bswap $x)), (Just $x)>;
 // Conversions.
 def : Rule<(ZExt (ZExt $x)), (ZExt $x)>;
 def : Rule<(ZExt (Trunc $x)), (Resize $x), "isUnsignedOf(x, operandBits)">;
-def : Rule<(ZExt (And (Trunc $x), Const:$c)), (And $x, "asUint(c) & lowMask(operandBits)"), "width(x) == bits && c >= 0">;
+def : Rule<(ZExt (And (Trunc $x), Const:$c)), (And $x, "asUint(c) & lowMask(operandBits)"),
+           "width(x) == bits && c >= 0">;
 def : Rule<(SExt (SExt $x)), (SExt $x)>;
 def : Rule<(SExt (Trunc $x)), (SignedResize $x), "isSignedOf(x, operandBits)">;
 def : Rule<(SExt $x), (ZExt $x), "isUnsignedOf(x, width(x) - 1)">;

@@ -1,9 +1,9 @@
 // A wrong rule is rejected with a counterexample. Each rule here has one error.
-// RUN: not irc-prove-rules --prove -I %root %s 2>&1 | FileCheck %s --implicit-check-not=error:
+// RUN: not irc-prove-rules --prove -I %root %s 2>&1 | FileCheck %s --implicit-check-not=error: --implicit-check-not=proved
 include "tablegen/rule.td"
 
 // CHECK: wrong.td:[[@LINE+2]]:1: error: this rule is wrong: the result has another value
-// CHECK: note: {{.*}} with x = i8 {{-?[0-9]+}}, y = i8 {{-?[0-9]+}}, {{.*}} the pattern gives i8 {{-?[0-9]+}} and the result gives i8
+// CHECK: note: {{.*}} with x = i8 {{.*}}, y = i8 {{.*}} the pattern gives i8 {{-?[0-9]+}} and the result gives i8
 def : Rule<(Neg (Sub $x, $y)), (Sub $x, $y)>;
 
 // A condition that is too weak.

@@ -50,7 +50,7 @@ void proveRules(const llvm::RecordKeeper& keeper, llvm::raw_ostream& out) {
                                   rule.record->getValueAsDag("from")->getAsString());
   }
   if (ruleCount == 0) llvm::PrintError("there is no rule to prove");
-  tablegen::line(out, "proved {} rules at {} typings", ruleCount, typingCount);
+  if (llvm::ErrorsPrinted == 0) tablegen::line(out, "proved {} rules at {} typings", ruleCount, typingCount);
 }
 
 const tablegen::Action<proveRules> action("prove", "Proves each algebraic rule with Z3");
