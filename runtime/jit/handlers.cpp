@@ -4,13 +4,14 @@
 #include <pthread.h>
 #include <threads.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstdlib>
 #include <functional>
 #include <map>
 #include <utility>
+#include <vector>
 
-#include "ir/containers.h"
 #include "ir/once.h"
 #include "runtime/jit/memory.h"
 #include "runtime/jit/process_lock.h"
@@ -31,7 +32,7 @@ using Action = std::function<void(int)>;
 
 struct Handler {
   Action action;
-  SmallVector<Numbers*, 4> lists;  ///< Of the modules that it involves, and of its thread.
+  std::vector<Numbers*> lists;  ///< Of the modules that it involves, and of its thread.
 };
 
 /// The C library searches all its exit handlers to take one back, so it is given only so many. Each is a mark, which
