@@ -164,10 +164,11 @@ def RESTORED : FrameStep<(ins AnyRegister:$saved)>;
 //===--- Tiles ------------------------------------------------------------------------------------------------------===//
 
 // What a tree can be reduced to, and the C++ type of the result. Those with `isFragile` are reduced after their
-// siblings, whose code would destroy them.
+// siblings, whose code would destroy them. One with `isAccess` stands for a load that the tile which uses it will make.
 class Nonterminal<string valueType_> {
   string valueType = valueType_;
   bit isFragile = false;
+  bit isAccess = false;
 }
 def stmt : Nonterminal<"void">;
 def reg : Nonterminal<"Reg">;

@@ -170,11 +170,30 @@ class TilerEmitter {
            production.record->getValueAsDag("pattern")->getAsString());
       values_ = {{"root", "root"}};
       for (const bool fragile : {false, true}) bindNames(production, fragile);
+      if (const std::string id = nodeThatMayFault(production); !id.empty())
+        line(out_, "      const AtPositionOf position(*this, {});", id);
       const std::string value = evaluate(production.record, production.record->getValueAsDag("result"), "");
       line(out_, "      return {};\n    }}",
            textOf(nonterminal, "valueType") == "void" ? "void(" + value + ")" : value);
     }
     line(out_, "    default: failToCover(root);\n  }}\n}}");
+  }
+
+  /// The load or the division that the production's own instructions carry out, if any.
+  static std::string nodeThatMayFault(const Production& production) {
+    const auto isAccess = [](const Record* nonterminal) {
+      return nonterminal && nonterminal->getValueAsBit("isAccess");
+    };
+    const auto mayFault = [](const Record* op) {
+      const auto isMayTrap = [](const Record* property) { return property->getName() == "MayTrap"; };
+      return op->getName() == "Mem" || std::ranges::any_of(listOf(op, "properties"), isMayTrap);
+    };
+    std::string found;
+    if (isAccess(production.nonterminal)) return found;
+    walk(production.pattern, "root", [&](const Pattern& part, const std::string& id) {
+      if (isAccess(part.nonterminal) || std::ranges::any_of(part.ops, mayFault)) found = id;
+    });
+    return found;
   }
 
   void bindNames(const Production& production, bool fragile) {

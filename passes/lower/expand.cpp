@@ -83,7 +83,7 @@ class Expander : Rewriter {
       case Op::Div:
       case Op::UDiv:
       case Op::Mod:
-      case Op::UMod: return node.type.isFloat() ? id : node.type.bits() < 32 ? promote(node) : guardDivision(id, node);
+      case Op::UMod: return node.type.isFloat() ? id : expandDivision(id, node);
       default: break;
     }
     const Shape shape = infoOf(node.op).shape;
@@ -130,6 +130,15 @@ class Expander : Rewriter {
     const NodeId result = compute(node.op, isTest(node.op) ? word_ : wide, {a, widened(node[1])}, node.attributes);
     // The wider division cannot overflow.
     return isTest(node.op) ? result : resize(guardDivision(result, function_[result], false), narrow);
+  }
+
+  /// It keeps its own position, where a trap is reported.
+  NodeId expandDivision(NodeId id, const Node& node) {
+    const Position statement = position_;
+    if (node.position != Position::None) position_ = node.position;
+    const NodeId expanded = node.type.bits() < 32 ? promote(node) : guardDivision(id, node);
+    position_ = statement;
+    return expanded;
   }
 
   NodeId guardDivision(NodeId id, Node node, bool canOverflow = true) {

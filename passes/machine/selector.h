@@ -38,6 +38,21 @@ class Selector {
     Selector& selector_;
   };
 
+  /// Instructions have their statement's position. While this lives they have that of a node that may fault, which may
+  /// have come from another line, so that a trap is reported where it was written.
+  class AtPositionOf {
+   public:
+    AtPositionOf(Selector& selector, NodeId id) : selector_(selector), outer_(selector.position_) {
+      while (selector.at(id).op == Op::Trunc || selector.at(id).op == Op::Bitcast) id = selector.at(id)[0];
+      if (selector.at(id).position != Position::None) selector.position_ = selector.at(id).position;
+    }
+    ~AtPositionOf() { selector_.position_ = outer_; }
+
+   private:
+    Selector& selector_;
+    Position outer_;
+  };
+
   virtual void selectStatement(NodeId statement) = 0;
   virtual Reg selectValue(NodeId tree) = 0;
   /// The callee is the anchor's symbol, or else in the register.

@@ -16,7 +16,7 @@ def threadName : Match<[Name], [], "reachOf(node) == Anchor::ThreadOffset">;
 def base : Nonterminal<"Address">;   // base + offset
 def index : Nonterminal<"Address">;  // index * scale + offset
 def addr : Nonterminal<"Address">;   // Any address.
-def mem : Nonterminal<"Address">;    // A value that is in memory.
+def mem : Nonterminal<"Address"> { let isAccess = true; }  // A value that is in memory.
 def flags : Nonterminal<"ConditionCode"> { let isFragile = true; }  // The condition under which a value is not zero.
 
 def based : Action<"based">;

@@ -11,6 +11,7 @@
 //
 // page.html has the other half.
 #include "ir/guard.h"
+#include "ir/once.h"
 #include "ir/text/function_printer.h"
 #include "runtime/api/pictures/picture.h"
 #include "runtime/api/pictures/sheet.h"
@@ -272,7 +273,7 @@ class HtmlPicture final : public Picture {
   }
 
   const Origin& originOf(const Instruction& instruction) const {
-    static const Origin none;
+    const Origin& none = once([] { return Origin(); });
     const auto found = origins_.find(instruction.position);
     return found == origins_.end() ? none : found->second;
   }
