@@ -7,6 +7,7 @@
 #include "passes/machine/regalloc/allocator.h"
 #include "passes/machine/regalloc/checker.h"
 #include "passes/machine/regalloc/coalescing.h"
+#include "passes/machine/regalloc/scavenger.h"
 #include "passes/machine/regalloc/splitter.h"
 #include "passes/pass_manager.h"
 #include "targets/x86/x86_64/x86_64.h"
@@ -170,6 +171,14 @@ std::string chainOf(std::string_view link, unsigned values, unsigned links) {
   return text + "(RETURN (TEMP v0)))))";
 }
 
+constexpr std::string_view conditionalCall =
+    "(CJUMP (GEQ (TEMP v{1}) (MEM (TEMP p))) skip{0}) (MOVE (TEMP v{2}) (CALL (NAME g) (TEMP v{3}))) (LABEL skip{0})";
+constexpr std::string_view arithmetic = "(MOVE (TEMP v{1}) (SUB (MUL (TEMP v{2}) (TEMP v{3})) (TEMP v{1})))";
+// The copy may not have the register of the shift's count. So George's test fails, and Briggs's asks about a hub.
+constexpr std::string_view copyAcrossShift =
+    "(MOVE (TEMP copy{0}) (TEMP v{1})) (MOVE (MEM (TEMP p)) (LSHIFT (TEMP v{2}) (TEMP v{3})))"
+    " (MOVE (MEM (TEMP p)) (TEMP copy{0}))";
+
 /// Of the first round.
 size_t stepsToColour(const std::string& text) {
   Tiled tiled(text);
@@ -186,10 +195,7 @@ size_t stepsToColour(const std::string& text) {
 
 // Values that keep a register through a chain are hubs, with a neighbour and a move for every few links.
 TEST(Colouring, TakesWorkInProportionToAChain) {
-  constexpr std::string_view conditionalCall =
-      "(CJUMP (GEQ (TEMP v{1}) (MEM (TEMP p))) skip{0}) (MOVE (TEMP v{2}) (CALL (NAME g) (TEMP v{3}))) (LABEL skip{0})";
-  constexpr std::string_view arithmetic = "(MOVE (TEMP v{1}) (SUB (MUL (TEMP v{2}) (TEMP v{3})) (TEMP v{1})))";
-  for (const std::string_view link : {conditionalCall, arithmetic}) {
+  for (const std::string_view link : {conditionalCall, arithmetic, copyAcrossShift}) {
     for (const unsigned values : {4, 13, 40}) {
       const size_t small = stepsToColour(chainOf(link, values, 300));
       const size_t large = stepsToColour(chainOf(link, values, 3000));
@@ -198,9 +204,40 @@ TEST(Colouring, TakesWorkInProportionToAChain) {
   }
 }
 
+TEST(Colouring, OfALongChainTakesOneRoundThoughItSpills) {
+  Tiled tiled(chainOf(conditionalCall, 40, 3000));
+  ASSERT_EQ(splitLiveRanges(tiled.machine, tiled.scratch.get<Liveness>()), Splitting::Done);
+  const size_t registersAfterSplitting = tiled.machine.registers.size();
+  EXPECT_EQ(allocateByColouring(tiled.machine, tiled.scratch), 1U);
+  EXPECT_GT(tiled.machine.registers.size(), registersAfterSplitting);
+  EXPECT_EQ(tiled.verdict(), "accepted");
+}
+
+// `p` and 14 values have all the registers while a word is copied in memory.
+TEST(Scavenger, BorrowsARegisterWhenNoneIsFree) {
+  Tiled tiled(chainOf("(MOVE (MEM (TEMP p)) (MEM (ADD (TEMP p) (CONST 800))))", 14, 2));
+  MachineFunction& machine = tiled.machine;
+  IdVector<Reg, Reg> colours(machine.registers.size(), Reg::None);
+  RegisterSet unused = machine.allocatable()[indexOf(Bank::Integer)];
+  for (const Instruction& instruction : machine[entryBlock].code) {
+    const Reg defined = machine.definitionOf(instruction);
+    if (!isVirtual(defined) || unused.empty()) continue;
+    colours[defined] = unused.first();
+    unused.erase(colours[defined]);
+  }
+  Liveness liveness;
+  liveness.compute(machine);
+
+  ASSERT_TRUE(scavengeRegisters(machine, liveness, colours));
+  EXPECT_EQ(std::ranges::count_if(machine.registers, &VirtualRegister::isInMemory), 2);
+  for (const Reg reg : colours.ids())
+    if (colours[reg] != Reg::None) tiled.replace(reg, colours[reg]);
+  EXPECT_EQ(tiled.verdict(), "accepted");
+}
+
 // Beyond the bit matrix, an edge is in a short list or in the table of those between hubs.
 TEST(InterferenceGraph, OfALargeFunctionKnowsItsEdges) {
-  Tiled tiled(chainOf("(MOVE (TEMP v{1}) (SUB (MUL (TEMP v{2}) (TEMP v{3})) (TEMP v{1})))", 8, 3000));
+  Tiled tiled(chainOf(arithmetic, 8, 3000));
   Liveness liveness;
   liveness.compute(tiled.machine);
   InterferenceGraph graph;

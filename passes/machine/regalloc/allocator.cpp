@@ -1,6 +1,7 @@
 #include "passes/machine/regalloc/allocator.h"
 
 #include "passes/machine/regalloc/coalescing.h"
+#include "passes/machine/regalloc/scavenger.h"
 #include "passes/machine/regalloc/spiller.h"
 #include "passes/observer.h"
 
@@ -9,6 +10,9 @@ namespace {
 
 /// Spill code makes only short live ranges, so a second round nearly always succeeds. This stops one that never does.
 constexpr unsigned mostRounds = 12;
+/// A new round may coalesce a little better than scavenging, but it can fail in a new place. The longer the function,
+/// the likelier that is, so beyond this many registers the rounds would make the time more than linear.
+constexpr size_t mostRegistersToRecolour = 4096;
 
 // The budget keeps the time linear. After splitting, a definition has fewer new edges than its bank has registers,
 // which is well within it, and the base lets a small function have any number of live values.
@@ -66,14 +70,24 @@ unsigned allocateByColouring(MachineFunction& function, Scratch& scratch, bool k
       renameAll(function, [&](Reg reg) { return colouring.colourOf(reg); });
       return round;
     }
+    IdVector<Reg, Reg> colours(function.registers.size(), Reg::None);
     std::vector<Reg> spilled;
     for (const Reg reg : function.registers.ids()) {
-      const bool isSpillable = function.needsRegister(reg) && graph[reg].occurs && !unspillable.contains(reg);
-      if (isSpillable && colouring.colourOf(reg) == Reg::None) spilled.push_back(reg);
+      if (!function.needsRegister(reg) || !graph[reg].occurs) continue;
+      colours[reg] = colouring.colourOf(reg);
+      if (colours[reg] == Reg::None && !unspillable.contains(reg)) spilled.push_back(reg);
     }
-    if (spilled.empty()) break;
     keepMerges(function, colouring, unspillable);
     spillEverywhere(function, spilled);
+
+    const bool isLastChance = spilled.empty() || round == mostRounds;
+    if (firstShortLived <= mostRegistersToRecolour && !isLastChance) continue;
+    colours.resize(function.registers.size(), Reg::None);
+    if (scavengeRegisters(function, liveness, colours)) {
+      renameAll(function, [&](Reg reg) { return colours[reg]; });
+      return round;
+    }
+    if (isLastChance) break;
   }
   return 0;
 }

@@ -9,10 +9,10 @@ namespace {
 // A degree falls near a hub all the time, and to retry each of its moves each time would be quadratic. A move that is
 // not retried is frozen in the end, and still biases the colour.
 
-/// After this many failures, only the end of a move that is no hub has it tried again.
-constexpr unsigned mostFailuresAtHub = 8;
+/// After this many failures, only the end of a move that is no hub has it tried again. Ordinary code stays below it.
+constexpr unsigned mostFailuresAtHub = 32;
 /// After this many, nothing does.
-constexpr unsigned mostFailures = 64;
+constexpr unsigned mostFailures = 128;
 
 /// A candidate's priority rises as its degree falls. Until it has risen by this factor, its place in the heap will do.
 constexpr float stalePriority = 1.25F;

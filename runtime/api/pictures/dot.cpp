@@ -79,7 +79,8 @@ class DotPicture final : public Picture {
   void afterStep(std::string_view step, const MachineFunction& function) override {
     if (step != "allocate" || !shows(function.symbol)) return;
     if (picture_.interference && !isColoured_)
-      line("n{} [{}, shape=note];", nextId_++, label("no interference graph:\nthe one-pass allocator ran"));
+      line("n{} [{}, shape=note];", nextId_++,
+           label("no interference graph:\nthe one-pass allocator or the scavenger ran"));
     line("}}");
   }
 
