@@ -105,14 +105,18 @@ void BlockFrequencies::propagate(const Function& function, const Loops& loops) {
   struct Exit {
     BlockId to;
     float frequency;
+    unsigned loopsLeft;
   };
+  // An edge out of more loops than this at once is taken to be cold, which keeps a deep nest linear.
+  constexpr unsigned maxLoopsLeft = 16;
   IdVector<LoopId, Flow> flows(loops.size());
   std::vector<Exit> exits;  // Of the loops that are open, innermost last.
   std::vector<size_t> firstExits;
 
-  const auto send = [&](LoopId loop, BlockId to, float frequency) {
+  const auto send = [&](LoopId loop, BlockId to, float frequency, unsigned loopsLeft) {
     if (loop != LoopId::None && !loops.contains(loop, to)) {
-      exits.push_back({to, frequency});
+      if (loopsLeft == maxLoopsLeft) return;
+      exits.push_back({to, frequency, loopsLeft + 1});
       flows[loop].leaving += frequency;
     } else if (loop == LoopId::None || to != loops[loop].header) {
       frequencies_[to] += frequency;
@@ -123,15 +127,15 @@ void BlockFrequencies::propagate(const Function& function, const Loops& loops) {
     Flow& flow = flows[loop];
     const size_t end = exits.size();
     for (size_t i = firstExits.back(); i < end; ++i)
-      send(loops[loop].parent, exits[i].to, exits[i].frequency / flow.leaving * flow.entering);
+      send(loops[loop].parent, exits[i].to, exits[i].frequency / flow.leaving * flow.entering, exits[i].loopsLeft);
     exits.erase(exits.begin() + firstExits.back(), exits.begin() + end);
     firstExits.pop_back();
     flow.trips =
         std::clamp(frequencies_[loops[loop].header] / std::max(flow.leaving, lowestFrequency), fewestTrips, mostTrips);
   };
 
-  // The first round learns each loop's trip count from how much leaves it in one trip.
-  for (int round = loops.size() == 0 ? 1 : 0; round < 2; ++round) {
+  // The first sweep learns each loop's trip count from how much leaves it in one trip.
+  for (int sweep = loops.size() == 0 ? 1 : 0; sweep < 2; ++sweep) {
     std::ranges::fill(frequencies_, 0);
     frequencies_[entryBlock] = 1;
     for (const BlockId block : loops.order()) {
@@ -145,7 +149,7 @@ void BlockFrequencies::propagate(const Function& function, const Loops& loops) {
       }
       frequencies_[block] = std::clamp(frequency, lowestFrequency, highestFrequency);
       for (size_t i = 0; i < function[block].successors.size(); ++i)
-        send(loop, function[block].successors[i], ofEdge(block, i));
+        send(loop, function[block].successors[i], ofEdge(block, i), 0);
       for (; loop != LoopId::None && loops.blocks(loop).back() == block; loop = loops[loop].parent) close(loop);
     }
   }

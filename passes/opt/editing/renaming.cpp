@@ -1,159 +1,21 @@
 #include "passes/opt/editing/renaming.h"
 
 #include "passes/opt/analysis/effects.h"
+#include "passes/opt/editing/phi_placement.h"
 #include "passes/opt/editing/phis.h"
 #include "passes/opt/scalar/simplifier.h"
 
 namespace irc {
 namespace {
 
-/// Enough of each block's dominance frontier to give the whole iterated one. If a frontier holds the header of a loop
-/// around the block, it leaves out what that header's frontier holds: in full, nested loops would take quadratic space.
-class Frontiers : public SideLists<BlockId, BlockId> {
- public:
-  Frontiers(const Function& function, const Dominators& dominators, Scratch& scratch)
-      : SideLists(scratch, function.blocks.size()) {
-    SideTable<BlockId, BlockId> header(scratch, function.blocks.size(), BlockId::None);
-    for (auto join = dominators.preorder().rbegin(); join != dominators.preorder().rend(); ++join) {
-      for (BlockId runner : function[*join].predecessors) {
-        while (runner != dominators.immediate(*join)) {
-          if (!(*this)[runner].empty() && (*this)[runner].front() == *join) break;
-          if (header[runner] != BlockId::None) {
-            runner = header[runner];
-            continue;
-          }
-          add(runner, *join);
-          if (runner != *join && dominators.dominates(*join, runner)) header[runner] = *join;
-          runner = dominators.immediate(runner);
-        }
-      }
-    }
-  }
-};
-
-class PhiPlacer {
- public:
-  PhiPlacer(Function& function, const Dominators& dominators, Homes& homes, Scratch& scratch)
-      : function_(function),
-        dominators_(dominators),
-        homes_(homes),
-        scratch_(scratch),
-        writers_(scratch, function.temps.size()),
-        readers_(scratch, function.temps.size()),
-        marks_(scratch, function.blocks.size()) {}
-
-  void run() {
-    findAccesses();
-    const Frontiers frontiers(function_, dominators_, scratch_);
-    SideLists<BlockId, TempId> needed(scratch_, function_.blocks.size());
-    for (TempId temp : function_.temps.ids())
-      if (!readers_[temp].empty()) place(temp, frontiers, needed);
-    std::vector<NodeId> phis, operands;
-    for (BlockId block : function_.blocks.ids()) {
-      if (needed[block].empty()) continue;
-      phis.clear();
-      operands.assign(function_[block].predecessors.size(), NodeId::None);
-      for (TempId temp : needed[block]) {
-        phis.push_back(function_.add(Op::Phi, function_.temps[temp].type, operands));
-        homes_.at(phis.back()) = temp;
-      }
-      function_[block].nodes.insert(function_[block].nodes.begin(), phis.rbegin(), phis.rend());
-    }
-  }
-
- private:
-  /// The last temp for which each thing was true of a block.
-  struct Marks {
-    TempId writes = TempId::None;
-    TempId isLive = TempId::None;
-    TempId hasPhi = TempId::None;
-  };
-
-  static bool endsWith(const SideLists<TempId, BlockId>& lists, TempId temp, BlockId block) {
-    return !lists[temp].empty() && lists[temp].front() == block;
-  }
-
-  void findAccesses() {
-    const PhiEdges edges(function_, scratch_);
-    for (BlockId block : function_.blocks.ids()) {
-      const auto read = [&](TempId temp) {
-        if (temp != TempId::None && !endsWith(writers_, temp, block) && !endsWith(readers_, temp, block))
-          readers_.add(temp, block);
-      };
-      for (NodeId id : function_[block].nodes) {
-        const Node& node = function_[id];
-        if (node.op == Op::Temp)
-          read(node.temp());
-        else if (node.op != Op::Phi)
-          for (NodeId operand : function_.operands(id)) read(homes_.get(operand));
-        const TempId written = node.op == Op::Move ? node.temp() : homes_.get(id);
-        if (written != TempId::None && !endsWith(writers_, written, block)) writers_.add(written, block);
-      }
-      for (OutEdge edge : edges[block])
-        for (NodeId phi : phisOf(function_, edge.to)) read(homes_.get(function_.operands(phi)[edge.index]));
-    }
-  }
-
-  /// A block that dominates all accesses of a temp, and on entry to which the temp is dead. No `Phi` is needed outside
-  /// its part of the dominator tree.
-  BlockId scopeOf(TempId temp) {
-    BlockId scope = readers_[temp].front();
-    work_.clear();
-    for (BlockId block : writers_[temp]) {
-      scope = commonDominator(dominators_, scope, block);
-      marks_[block].writes = temp;
-    }
-    for (BlockId block : readers_[temp]) {
-      scope = commonDominator(dominators_, scope, block);
-      marks_[block].isLive = temp;
-      work_.push_back(block);
-    }
-    if (marks_[scope].isLive == temp) return entryBlock;
-    if (marks_[scope].writes == temp) return scope;
-    // Exact liveness for every temp could take quadratic time.
-    size_t budget = 64 + 4 * work_.size();
-    for (size_t next = 0; next < work_.size(); ++next) {
-      for (BlockId from : function_[work_[next]].predecessors) {
-        if (marks_[from].writes == temp || marks_[from].isLive == temp) continue;
-        if (from == scope || budget-- == 0) return entryBlock;
-        marks_[from].isLive = temp;
-        work_.push_back(from);
-      }
-    }
-    return scope;
-  }
-
-  void place(TempId temp, const Frontiers& frontiers, SideLists<BlockId, TempId>& needed) {
-    const BlockId scope = scopeOf(temp);
-    work_.clear();
-    for (BlockId block : writers_[temp])
-      if (block != scope) work_.push_back(block);
-    for (size_t next = 0; next < work_.size(); ++next) {
-      for (BlockId join : frontiers[work_[next]]) {
-        if (marks_[join].hasPhi == temp || join == scope || !dominators_.dominates(scope, join)) continue;
-        marks_[join].hasPhi = temp;
-        needed.add(join, temp);
-        if (marks_[join].writes != temp) work_.push_back(join);
-      }
-    }
-  }
-
-  Function& function_;
-  const Dominators& dominators_;
-  Homes& homes_;
-  Scratch& scratch_;
-  SideLists<TempId, BlockId> writers_;
-  SideLists<TempId, BlockId> readers_;  ///< The blocks that read a temp before they write it.
-  SideTable<BlockId, Marks> marks_;
-  std::vector<BlockId> work_;
-};
-
 class Renamer {
  public:
-  Renamer(Function& function, const Dominators& dominators, const Homes& homes, Scratch& scratch, Folding folding)
+  Renamer(Function& function, const Dominators& dominators, const Homes& homes, const Demotions& demotions,
+          Scratch& scratch, Folding folding)
       : function_(function),
         dominators_(dominators),
         homes_(homes),
+        demotions_(demotions),
         edges_(function, scratch),
         current_(scratch, function.temps.size(), NodeId::None),
         values_(scratch, function.nodes.size(), NodeId::None) {
@@ -167,9 +29,14 @@ class Renamer {
       block_ = block;
       output_.clear();
       if (simplifier_) simplifier_->enter(block, output_);
+      const size_t firstUndo = undo_.size();
       for (NodeId node : function_[block].nodes) visit(node);
-      function_[block].nodes.assign(output_.begin(), output_.end());
+      const NodeId terminator = output_.back();
+      output_.pop_back();
       for (OutEdge edge : edges_[block]) supplyPhis(edge);
+      if (!demotions_.empty()) leaveDemotedTemps(firstUndo);
+      output_.push_back(terminator);
+      function_[block].nodes.assign(output_.begin(), output_.end());
     }
   }
 
@@ -187,13 +54,36 @@ class Renamer {
 
   NodeId read(TempId temp) {
     if (current_[temp] != NodeId::None) return current_[temp];
+    if (demotions_.get(temp) != SlotId::None) return accessSlot(temp, std::nullopt);
     const NodeId anything = function_.addConstant(function_.temps[temp].type, 0);
     return simplifier_ ? simplifier_->intern(anything) : anything;
   }
 
+  /// Stores a demoted temp, or loads it. The access is volatile, so that no later pass makes `Phi` nodes of it after
+  /// all.
+  NodeId accessSlot(TempId temp, std::optional<NodeId> stored) {
+    const NodeId slot = function_.addLeaf(Op::Slot, function_.word, demotions_[temp]);
+    const Type type = function_.temps[temp].type;
+    const NodeId access =
+        stored ? function_.add(Op::Store, type, {slot, *stored}) : function_.add(Op::Mem, type, {slot});
+    function_[access].attributes = Attribute::Volatile;
+    output_.push_back(access);
+    if (simplifier_) simplifier_->notePlace(access, block_);
+    return access;
+  }
+
+  /// Stores the demoted temps that the block has assigned, and forgets their values.
+  void leaveDemotedTemps(size_t firstUndo) {
+    for (const Undo& undo : std::span(undo_).subspan(firstUndo)) {
+      if (demotions_.get(undo.temp) == SlotId::None || current_[undo.temp] == NodeId::None) continue;
+      const NodeId value = std::exchange(current_[undo.temp], NodeId::None);
+      if (!function_[block_].successors.empty()) accessSlot(undo.temp, value);
+    }
+  }
+
   NodeId valueOf(NodeId operand) {
     if (const TempId home = homes_.get(operand); home != TempId::None) return read(home);
-    if (values_[operand] != NodeId::None) return values_[operand];
+    if (values_.get(operand) != NodeId::None) return values_[operand];
     return simplifier_ && isLeafConstant(function_[operand]) ? simplifier_->intern(operand) : operand;
   }
 
@@ -228,6 +118,7 @@ class Renamer {
   Function& function_;
   const Dominators& dominators_;
   const Homes& homes_;
+  const Demotions& demotions_;
   const PhiEdges edges_;
   SideTable<TempId, NodeId> current_;
   SideTable<NodeId, NodeId> values_;
@@ -247,8 +138,9 @@ void keepOnlyParameterTemps(Function& function) {
 
 void renameTemps(Function& function, Homes& homes, Scratch& scratch, Folding folding) {
   const Dominators& dominators = dominatorsOf(function);
-  if (function.blocks.size() > 1) PhiPlacer(function, dominators, homes, scratch).run();
-  Renamer(function, dominators, homes, scratch, folding).run();
+  Demotions demotions(scratch, 0, SlotId::None);
+  placePhis(function, dominators, homes, demotions, scratch);
+  Renamer(function, dominators, homes, demotions, scratch, folding).run();
   keepOnlyParameterTemps(function);
 }
 
