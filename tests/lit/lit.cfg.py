@@ -23,4 +23,7 @@ config.substitutions += [
     ("%run-everywhere", f"bash {source}/Inputs/run-everywhere.sh %t.everywhere"),
     # The same for the executables of one target, which comes first, at each level.
     ("%run-on", f"python3 -B {source}/Inputs/run-on.py %t.on"),
+    # A pass's whole output; Inputs/pass_test.py explains them.
+    ("%transforms", f"python3 -B -S {source}/Inputs/pass_test.py transforms"),
+    ("%leaves-alone", f"python3 -B -S {source}/Inputs/pass_test.py leaves-alone"),
 ]
