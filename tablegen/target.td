@@ -253,3 +253,5 @@ def : Tile<(just Temp), (readTemp $root)>;
 def : Tile<(Move reg:$value), (assignTemp $root, $value)>;
 def : Tile<(Exp reg:$value), (discard $value)>;
 def : Tile<(Trunc reg:$value), (just $value)>;
+// What is in a register has one value, whatever promise it came from.
+def : Tile<(Freeze reg:$value), (just $value)>;

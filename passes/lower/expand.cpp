@@ -67,8 +67,6 @@ class Expander : Rewriter {
         return quirks_.emulatesThreadLocals && unit_.symbols[node.symbol()].has(SymbolAttribute::ThreadLocal)
                    ? findThreadLocal(id)
                    : id;
-      // No later step relies on a promise to change a value.
-      case Op::Freeze: return node[0];
       case Op::Slot: return alignSlot(id, function_.slots[node.slot()].alignment);
       case Op::VaArg: return copyOf(load(node.type, target_.takeVariadicArgument(*this, leafOf(node[0]), node.type)));
       case Op::SExt:

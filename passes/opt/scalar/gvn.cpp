@@ -47,7 +47,8 @@ class ValueNumbering {
       else
         progress_[block] = Progress::Unreached;
     }
-    const Changed changed = rewiring_.finish() | changedIf(isChanged_ || !replacements_.empty(), Changed::Values);
+    isChanged_ |= !replacements_.empty() || simplifier_.hasDroppedPromise();
+    const Changed changed = rewiring_.finish() | changedIf(isChanged_, Changed::Values);
     // Only the operands of `Phi` nodes can have been replaced after their user's visit.
     for (BlockId block : function_.blocks.ids())
       for (NodeId phi : phisOf(function_, block)) replacements_.updateOperands(function_, phi);
@@ -407,7 +408,7 @@ class ValueNumbering {
   BlockId block_ = entryBlock;
   MemoryState state_ = MemoryState::Entry;
   MemoryState nextState_ = MemoryState::Entry;
-  bool isChanged_ = false;      ///< Apart from the replacements.
+  bool isChanged_ = false;    
   bool hasRunEffects_ = false;  ///< Whether this block may have stopped before the current node.
 };
 

@@ -148,8 +148,9 @@ NodeId Simplifier::number(NodeId id) {
       values_.find(keyOf(node, contents), [&](NodeId other) { return isSameArithmetic(node, function_[other]); });
   if (found != NodeId::None && dominators_.dominates(blocks_[found], block_)) {
     Node& older = function_[found];
-    older.attributes =
-        older.attributes & (older[0] == node[0] ? node.attributes : without(node.attributes, Attribute::Base));
+    const Attribute shared = older[0] == node[0] ? node.attributes : without(node.attributes, Attribute::Base);
+    hasDroppedPromise_ |= (older.attributes & shared) != older.attributes;
+    older.attributes = older.attributes & shared;
     return found;
   }
   // The walk has left the part of the tree in which the older node could serve.

@@ -33,6 +33,9 @@ class Simplifier {
   /// Truncates, or widens by `extension`, unless the value has the type.
   NodeId resize(NodeId value, Type type, Op extension = Op::ZExt);
 
+  /// Whether a node that was kept has lost a promise, because it now also stands for one that did not make it.
+  bool hasDroppedPromise() const { return hasDroppedPromise_; }
+
   Function& function() { return function_; }
   KnownValues& known() { return known_; }
 
@@ -52,6 +55,7 @@ class Simplifier {
   std::vector<NodeId>* output_ = nullptr;
   Position position_ = Position::None;
   unsigned depth_ = 0;
+  bool hasDroppedPromise_ = false;
 };
 
 struct Rewrite {
