@@ -169,13 +169,24 @@ std::string effectsOf(const Instruction& instruction) {
   return effects;
 }
 
+/// Whether `form` has an address in place of an operand, and of the result too if that is tied to it.
+bool isMemoryForm(const Instruction& form, const Instruction& instruction, const Operand& operand) {
+  const auto placesOf = [](const Instruction& each) {
+    return std::ranges::count_if(each.operands, [](const Operand& other) { return other.place >= 0; });
+  };
+  const int replaced = operand.role == Operand::TiedUse ? 2 : 1;
+  return operand.place >= 0 && operand.place < foldablePlaceCount && form.accessBytes() != 0 &&
+         placesOf(form) == placesOf(instruction) - replaced;
+}
+
 std::string memoryFormsOf(const Instruction& instruction) {
   std::vector<std::string> forms(foldablePlaceCount, "COPY");
   for (const llvm::Init* entry : *instruction.record->getValueAsListInit("memoryForms")) {
     const auto* pair = llvm::cast<llvm::ListInit>(entry);
     const Operand& operand = instruction.operandNamed(pair->getElement(0)->getAsUnquotedString());
     const std::string form = pair->getElement(1)->getAsUnquotedString();
-    if (!instruction.record->getRecords().getDef(form) || operand.place < 0 || operand.place >= foldablePlaceCount)
+    const Record* record = instruction.record->getRecords().getDef(form);
+    if (!record || !record->isSubClassOf("Instruction") || !isMemoryForm(Instruction(record), instruction, operand))
       llvm::PrintFatalError(instruction.record, "'" + form + "' cannot be the memory form for $" + operand.name);
     forms[operand.place] = form;
   }

@@ -15,10 +15,10 @@ struct KindInfo {
 constexpr KindInfo kinds[] = {
     {"Register", "Reg", "{0}.regs[{1}]", "{0}.regs[{1}] = {2};"},
     {"ShiftedRegister", "ShiftedRegister", "{0}.shiftedAt({1})", "{0}.setShiftedAt({1}, ShiftedRegister{{{2}}});"},
-    {"Address", "const Address&", "{0}.address()", "{0}.setAddress({2});"},
-    {"Target", "const Address&", "{0}.target()", "{0}.setTarget({2});"},
+    {"Address", "Address", "{0}.address()", "{0}.setAddress({2});"},
+    {"Target", "Address", "{0}.target()", "{0}.setTarget({2});"},
     {"Immediate", "int64_t", "{0}.immediate", "{0}.immediate = {2};"},
-    {"SmallImmediate", "uint8_t", "{0}.smallImmediate", "{0}.smallImmediate = {2};"},
+    {"SmallImmediate", "int64_t", "{0}.smallImmediate", "{0}.smallImmediate = {2};"},
     {"Condition", "ConditionCode", "{0}.condition", "{0}.condition = {2};"},
 };
 

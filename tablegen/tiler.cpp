@@ -29,6 +29,12 @@ std::string anyOf(const std::string& subject, const Records& choices, std::strin
   return "(" + joined(tests, " || ") + ")";
 }
 
+std::string parameterFor(const Operand& input) {
+  const bool isLarge = input.kind == Operand::Address || input.kind == Operand::Target;
+  return isLarge ? fmt::format("const {}& {}_", input.valueType(), input.name)
+                 : fmt::format("{} {}_", input.valueType(), input.name);
+}
+
 std::string spellOp(const Record* op) { return "Op::" + nameOf(op); }
 std::string spellType(const Record* type) { return textOf(type, "name"); }
 
@@ -79,7 +85,7 @@ class TilerEmitter {
     const Operand* output = instruction.output();
     const std::span<const Operand> inputs = std::span(instruction.operands).subspan(output ? 1 : 0);
     std::vector<std::string> parameters;
-    for (const Operand& input : inputs) parameters.push_back(fmt::format("{} {}_", input.valueType(), input.name));
+    for (const Operand& input : inputs) parameters.push_back(parameterFor(input));
     line(out_, "[[gnu::noinline]] {} emit{}({}) {{", output ? "Reg" : "void", nameOf(instruction.record),
          joined(parameters, ", "));
     for (const Operand& input : inputs)
@@ -169,6 +175,7 @@ class TilerEmitter {
       line(out_, "    case {}: {{  // {}", numberOf(production),
            production.record->getValueAsDag("pattern")->getAsString());
       values_ = {{"root", "root"}};
+      leafTypes_.clear();
       for (const bool fragile : {false, true}) bindNames(production, fragile);
       if (const std::string id = nodeThatMayFault(production); !id.empty())
         line(out_, "      const AtPositionOf position(*this, {});", id);
@@ -200,6 +207,8 @@ class TilerEmitter {
     walk(production.pattern, "root", [&](const Pattern& part, const std::string& id) {
       const bool isFragile = part.nonterminal && part.nonterminal->getValueAsBit("isFragile");
       if (part.name.empty() || isFragile != fragile || values_.contains(part.name)) return;
+      if (part.nonterminal) leafTypes_[part.name] = textOf(part.nonterminal, "valueType");
+      if (!part.value.empty()) leafTypes_[part.name] = "int64_t";
       if (part.nonterminal)
         values_[part.name] = define(fmt::format("reduce_{}({})", nameOf(part.nonterminal), id));
       else
@@ -211,6 +220,22 @@ class TilerEmitter {
   std::string define(const std::string& expression) {
     line(out_, "      [[maybe_unused]] const auto v{} = {};", variables_, expression);
     return fmt::format("v{}", variables_++);
+  }
+
+  /// Otherwise the mistake would show as an error in the generated C++, far from its cause.
+  void checkArguments(const Record* rule, const Instruction& instruction, const llvm::DagInit* arguments) const {
+    const std::string name = nameOf(instruction.record);
+    if (!instruction.isSelectable())
+      llvm::PrintFatalError(rule, "a tile cannot make " + name + ", which is generic or has two outputs");
+    const std::span<const Operand> inputs = std::span(instruction.operands).subspan(instruction.output() ? 1 : 0);
+    if (inputs.size() != arguments->getNumArgs())
+      llvm::PrintFatalError(rule, fmt::format("{} has {} inputs", name, inputs.size()));
+    for (unsigned i = 0; i < inputs.size(); ++i) {
+      const auto leaf = leafTypes_.find(arguments->getArgNameStr(i).str());
+      if (leaf != leafTypes_.end() && leaf->second != inputs[i].valueType())
+        llvm::PrintFatalError(rule, fmt::format("${} has the type {}, but ${} of {} needs {}", leaf->first,
+                                                leaf->second, inputs[i].name, name, inputs[i].valueType()));
+    }
   }
 
   /// Returns an expression that is still to be evaluated.
@@ -233,11 +258,7 @@ class TilerEmitter {
         arguments.push_back(llvm::isa<llvm::DagInit>(tree->getArg(i)) ? define(argument) : argument);
     }
     if (head->isSubClassOf("Instruction")) {
-      if (!Instruction(head).isSelectable())
-        llvm::PrintFatalError(rule, "a tile cannot make " + nameOf(head) + ", which is generic or has two outputs");
-      const size_t inputs = head->getValueAsDag("inputs")->getNumArgs();
-      if (inputs != arguments.size())
-        llvm::PrintFatalError(rule, fmt::format("{} has {} inputs", nameOf(head), inputs));
+      checkArguments(rule, Instruction(head), tree);
     } else if (!head->isSubClassOf("Action")) {
       llvm::PrintFatalError(rule, "'" + nameOf(head) + "' is neither an instruction nor an action");
     }
@@ -250,6 +271,7 @@ class TilerEmitter {
   Grammar grammar_;
   llvm::raw_ostream& out_;
   std::map<std::string, std::string> values_;
+  std::map<std::string, std::string> leafTypes_;  ///< The C++ types of those that are nonterminals or constants.
   unsigned variables_ = 0;
 };
 

@@ -9,8 +9,18 @@ bool fits(int64_t value, const OperandInfo& operand) {
   return operand.isSigned ? fitsSigned(value, operand.bits) : fitsUnsigned(value, operand.bits);
 }
 
+/// A tile that does not limit its types also matches floats, and this is how that shows.
+bool isOfWrongBank(const MachineFunction& function, const Instruction& instruction, const OperandInfo& operand) {
+  const bool takesAnyRegister = instruction.isCopy() || function.infoOf(instruction).has(Effect::DescribesFrame);
+  if (takesAnyRegister || !operand.hasPlace() || instruction.regs[operand.place] == Reg::None) return false;
+  const Reg reg = instruction.regs[operand.place];
+  const Bank bank = isPhysical(reg) ? function.target[reg].bank : function.classOf(reg).bank;
+  return bank != function.target[function.infoOf(instruction).classes[operand.place]].bank;
+}
+
 /// Empty if there is none.
-std::string_view faultOf(const Instruction& instruction, const InstructionInfo& info) {
+std::string_view faultOf(const MachineFunction& function, const Instruction& instruction) {
+  const InstructionInfo& info = function.infoOf(instruction);
   const bool isCallOrReturn = info.has(Effect::Calls | Effect::LeavesFunction);
   if (isCallOrReturn && instruction.call == CallId::None) return "lacks the operands of a call";
 
@@ -20,6 +30,7 @@ std::string_view faultOf(const Instruction& instruction, const InstructionInfo& 
                      .call = isCallOrReturn ? instruction.call : CallId::None,
                      .origin = instruction.origin};
   for (const OperandInfo& operand : info.operands) {
+    if (isOfWrongBank(function, instruction, operand)) return "has a register of the wrong bank";
     switch (operand.kind) {
       case OperandKind::Register:
         if (operand.hasPlace()) listed.regs[operand.place] = instruction.regs[operand.place];
@@ -48,7 +59,7 @@ std::string_view faultOf(const Instruction& instruction, const InstructionInfo& 
 void verifyOperands(const MachineFunction& function) {
   for (const MachineBlock& block : function.blocks)
     for (const Instruction& instruction : block.code)
-      if (const std::string_view fault = faultOf(instruction, function.infoOf(instruction)); !fault.empty())
+      if (const std::string_view fault = faultOf(function, instruction); !fault.empty())
         internalError(fmt::format("'{}' {}", print(function, instruction), fault));
 }
 

@@ -68,6 +68,7 @@ TEST_F(MachineCode, HasOnlyTheOperandsOfItsRecord) {
 
   addition.condition = NotEqual;
   EXPECT_TRUE(isRejectedFor(addition, "'x0 = ADD64i x1 8' has an operand that its record lacks"));
+  EXPECT_TRUE(isRejectedFor(make(ADD64i, {X0, function.addRegister(FPR64)}), "wrong bank"));
   EXPECT_TRUE(isRejectedFor({.opcode = MOVK64, .smallImmediate = 64}, "too wide"));
   EXPECT_TRUE(isRejectedFor({.opcode = BL}, "lacks the operands of a call"));
 }

@@ -31,3 +31,15 @@ def DOUBLE : Pseudo<(outs R:$d), (ins R:$a), [(ADD $a, $a)]>;
 def DIVMOD : Instruction<(outs R:$q, R:$r), (ins R:$a, R:$b), "divmod $q, $r, $a, $b">;
 def : Tile<(Div reg:$a, reg:$b), (DIVMOD $a, $b)>;
 #endif
+
+// RUN: not irc-tblgen --tiler -DKIND -I %root %s 2>&1 | FileCheck %s --check-prefix=KIND
+// KIND: error: $i has the type int64_t, but $b of ADD needs Reg
+#ifdef KIND
+def : Tile<(Add reg:$a, Immediate<"">:$i), (ADD $a, $i)>;
+#endif
+
+// RUN: not irc-tblgen --tables -DFORM -I %root %s 2>&1 | FileCheck %s --check-prefix=FORM
+// FORM: error: 'ADD' cannot be the memory form for $b
+#ifdef FORM
+def SUB : Instruction<(outs R:$d), (ins R:$a, R:$b), "sub $d, $a, $b"> { let memoryForms = [["b", "ADD"]]; }
+#endif
