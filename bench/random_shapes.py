@@ -16,8 +16,9 @@ GLOBALS = 8
 class Writer:
     """Hands out operands and fresh names, and collects what a module has to declare."""
 
-    def __init__(self, values: int) -> None:
+    def __init__(self, values: int, in_turn: bool) -> None:
         self.values = values
+        self.turns = itertools.cycle(range(values)) if in_turn else None
         self.random = random.Random(0)
         self.numbers = itertools.count()
         self.slots: list[str] = []  # Of the function that is being written, beyond the shared ones.
@@ -29,7 +30,7 @@ class Writer:
         return f"{stem}{next(self.numbers)}"
 
     def value(self) -> str:
-        return f"(TEMP v{self.random.randrange(self.values)})"
+        return f"(TEMP v{next(self.turns) if self.turns else self.random.randrange(self.values)})"
 
     def real(self) -> str:
         return f"(TEMP x{self.random.randrange(FLOATS)})"
@@ -292,6 +293,7 @@ class Recipe:
     values: int
     inner: Frame = sequence
     group: int = 1  # Links in each inner frame.
+    in_turn: bool = False  # The values are taken in turn, as in generated code, and not at random.
 
     @staticmethod
     def draw(seed: int) -> "Recipe":
@@ -299,15 +301,16 @@ class Recipe:
         # Consecutive seeds take the outer frames in turn, so that a few seeds meet them all.
         return Recipe(OUTER_FRAMES[seed % len(OUTER_FRAMES)], choice.sample(LINKS, choice.randint(1, 4)),
                       choice.choice([2, 5, 12, 20, 40]), choice.choice([sequence] * 5 + INNER_FRAMES),
-                      choice.choice([1, 2, 5, 10]))
+                      choice.choice([1, 2, 5, 10]), in_turn=seed % 7 == 4)
 
     def __str__(self) -> str:
         links = ", ".join(link.__name__ for link in self.links)
-        return f"{self.outer.__name__} of {self.inner.__name__} of {self.group} ({links}) on {self.values} values"
+        values = f"{self.values} values{' in turn' if self.in_turn else ''}"
+        return f"{self.outer.__name__} of {self.inner.__name__} of {self.group} ({links}) on {values}"
 
     def items(self, count: int) -> str:
         """The items of a module with about `count` links."""
-        w = Writer(self.values)
+        w = Writer(self.values, self.in_turn)
         groups = [self.inner(w, [w.random.choice(self.links)(w) for _ in range(self.group)])
                   for _ in range(max(1, count // self.group))]
         body = self.outer(w, groups)

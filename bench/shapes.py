@@ -58,6 +58,20 @@ def live_across_calls(count: int) -> str:
     return function("f", definitions + uses)
 
 
+def conditional_calls(count: int) -> str:
+    """40 values live through a chain of `if (v[i] < *p) v[j] = g(v[k])`."""
+    values = 40
+
+    def value(i: int) -> str:
+        return f"(TEMP v{i % values})"
+
+    return function("f", [
+        *(f"(MOVE {value(i)} {cell(i)})" for i in range(values)),
+        *(f"(CJUMP (GEQ {value(i)} {cell(i % 100)}) skip{i})"
+          f" (MOVE {value(7 * i + 1)} (CALL (NAME g) {value(3 * i + 2)})) (LABEL skip{i})" for i in range(count)),
+        *(f"(MOVE (TEMP x) (XOR (TEMP x) {value(i)}))" for i in range(values))])
+
+
 def switch_cases(count: int) -> str:
     # Dense runs of values with gaps between them, so that both tables and searches are needed.
     cases = " ".join(f"({i + i // 50 * 1000} case{i})" for i in range(count))
@@ -67,8 +81,7 @@ def switch_cases(count: int) -> str:
 
 SHAPES: dict[str, Callable[[int], str]] = {
     shape.__name__: shape for shape in (many_functions, straight_line, branches, loops_in_sequence, nested_loops,
-                                        live_across_calls, switch_cases)}
-SHAPES["conditional_calls"] = Recipe(random_shapes.sequence, [random_shapes.conditional_call], values=40).items
+                                        live_across_calls, conditional_calls, switch_cases)}
 SHAPES["state_machine"] = Recipe(random_shapes.switch_machine, [random_shapes.load, random_shapes.call], 12).items
 
 

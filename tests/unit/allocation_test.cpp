@@ -159,13 +159,15 @@ INSTANTIATE_TEST_SUITE_P(Allocators, SecondReturn, testing::Bool(),
                          [](const auto& each) { return each.param ? "Colouring" : "Local"; });
 
 /// `values` temps live through a chain of `link`, in which {0} is its number and {1}, {2} and {3} are some of them.
+/// {4}, {5} and {6} are others, which repeat with a period.
 std::string chainOf(std::string_view link, unsigned values, unsigned links) {
   std::minstd_rand random;
   std::string text = "(COMPUNIT test (FUNC f (PARAMS (p ptr)) (RESULTS i64) (SEQ";
   for (unsigned i = 0; i < values; ++i) text += fmt::format("(MOVE (TEMP v{0}) (MEM (ADD (TEMP p) (CONST {0}))))", i);
   for (unsigned i = 0; i < links; ++i) {
     const uint64_t picks[] = {random() % values, random() % values, random() % values};
-    text += fmt::format(fmt::runtime(link), i, picks[0], picks[1], picks[2]);
+    text += fmt::format(fmt::runtime(link), i, picks[0], picks[1], picks[2], i % values, (7 * i + 1) % values,
+                        (3 * i + 2) % values);
   }
   for (unsigned i = 1; i < values; ++i) text += fmt::format("(MOVE (TEMP v0) (XOR (TEMP v0) (TEMP v{})))", i);
   return text + "(RETURN (TEMP v0)))))";
@@ -173,6 +175,8 @@ std::string chainOf(std::string_view link, unsigned values, unsigned links) {
 
 constexpr std::string_view conditionalCall =
     "(CJUMP (GEQ (TEMP v{1}) (MEM (TEMP p))) skip{0}) (MOVE (TEMP v{2}) (CALL (NAME g) (TEMP v{3}))) (LABEL skip{0})";
+constexpr std::string_view periodicCall =
+    "(CJUMP (GEQ (TEMP v{4}) (MEM (TEMP p))) skip{0}) (MOVE (TEMP v{5}) (CALL (NAME g) (TEMP v{6}))) (LABEL skip{0})";
 constexpr std::string_view arithmetic = "(MOVE (TEMP v{1}) (SUB (MUL (TEMP v{2}) (TEMP v{3})) (TEMP v{1})))";
 // The copy may not have the register of the shift's count. So George's test fails, and Briggs's asks about a hub.
 constexpr std::string_view copyAcrossShift =
@@ -195,7 +199,7 @@ size_t stepsToColour(const std::string& text) {
 
 // Values that keep a register through a chain are hubs, with a neighbour and a move for every few links.
 TEST(Colouring, TakesWorkInProportionToAChain) {
-  for (const std::string_view link : {conditionalCall, arithmetic, copyAcrossShift}) {
+  for (const std::string_view link : {conditionalCall, periodicCall, arithmetic, copyAcrossShift}) {
     for (const unsigned values : {4, 13, 40}) {
       const size_t small = stepsToColour(chainOf(link, values, 300));
       const size_t large = stepsToColour(chainOf(link, values, 3000));
