@@ -3,7 +3,7 @@
 // Variables are temps with their own names, and an expression is one tree.
 // CHECK-LABEL: (FUNC sum (PARAMS (items ptr) (count i32)) (RESULTS i32)
 // CHECK:       (CJUMP (LT.i32 (TEMP i) (TEMP count))
-// CHECK:       (MOVE (TEMP total) (ADD.i32 (TEMP total) (MEM.i32 (ADD (TEMP items) (MUL.i64 (SEXT.i64 (TEMP i)) (CONST 4) :nsw)) :alias int) :nsw))
+// CHECK:       (MOVE (TEMP total) (ADD.i32 (TEMP total) (MEM.i32 (ADD (TEMP items) (MUL.i64 (SEXT.i64 (TEMP i)) (CONST 4) :nsw) :base) :alias int) :nsw))
 int sum(const int* items, int count) {
   int total = 0;
   for (int i = 0; i < count; i++) total = total + items[i];
