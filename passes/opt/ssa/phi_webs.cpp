@@ -19,7 +19,8 @@ class PhiWebs::Builder {
         uses_(scratch, function_.nodes.size()),
         occupied_(scratch, function_.blocks.size()),
         visits_(scratch, function_.blocks.size()),
-        budget_(1000 + 64 * function_.nodes.size()) {}
+        searches_(scratch, function_.nodes.size()),
+        budget_(sharedSteps + sharedStepsPerNode * static_cast<int64_t>(function_.nodes.size())) {}
 
   void run() {
     for (BlockId block : loops_.order())
@@ -35,6 +36,13 @@ class PhiWebs::Builder {
 
  private:
   static constexpr uint32_t blockEnd = ~0U;
+  // Many values that are live through many blocks would take quadratic time. So the first few searches for a value's
+  // live range may visit some edges for each of its uses,
+  static constexpr uint8_t freeSearches = 3;
+  static constexpr int64_t freeStepsPerUse = 8;
+  // and beyond that all searches together this many. A value whose search runs out keeps a temp to itself.
+  static constexpr int64_t sharedSteps = 50'000;
+  static constexpr int64_t sharedStepsPerNode = 8;
 
   /// A stretch of a block, without its end, in which a temp holds a value.
   struct Segment {
@@ -95,13 +103,15 @@ class PhiWebs::Builder {
     }
   }
 
-  /// Puts a value's live range in `range_`. It fails once the function has used up its share of work.
+  /// Puts a value's live range in `range_`. It fails if that would take too long.
   bool findLiveRange(NodeId value) {
     range_.clear();
-    if (budget_ < 0) return false;
+    const bool hasFreeSteps = searches_[value] < freeSearches;
+    if (!hasFreeSteps && budget_ == 0) return false;
+    searches_[value] += hasFreeSteps;
+    int64_t steps = budget_;
     ++search_;
     const auto extend = [&](BlockId block, uint32_t end) {
-      --budget_;
       Visit& visit = visits_[block];
       if (visit.search != search_) {
         visit = {search_, static_cast<uint32_t>(range_.size())};
@@ -110,10 +120,17 @@ class PhiWebs::Builder {
       range_[visit.segment].to = std::max(range_[visit.segment].to, end);
     };
     extend(forest_.blockOf(value), forest_.writeTime(value) + 1);
-    for (Use use : uses_[value]) extend(use.block, use.end);
-    for (size_t next = 1; next < range_.size(); ++next)
-      for (BlockId from : function_[range_[next].block].predecessors) extend(from, blockEnd);
-    return true;
+    for (Use use : uses_[value]) {
+      extend(use.block, use.end);
+      steps += hasFreeSteps ? freeStepsPerUse : -1;
+    }
+    for (size_t next = 1; next < range_.size() && steps >= 0; ++next) {
+      const auto& predecessors = function_[range_[next].block].predecessors;
+      steps -= static_cast<int64_t>(predecessors.size());
+      for (size_t index = 0; index < predecessors.size() && steps >= 0; ++index) extend(predecessors[index], blockEnd);
+    }
+    budget_ = std::clamp<int64_t>(steps, 0, budget_);
+    return steps >= 0;
   }
 
   /// The stretch for which an early copy takes the temp of a `Phi`.
@@ -134,8 +151,12 @@ class PhiWebs::Builder {
   }
 
   bool isFree(const Segment& segment) {
+    int64_t steps = freeStepsPerUse;
     for (const Segment& other : occupied_[segment.block]) {
-      --budget_;
+      if (--steps < 0) {
+        if (budget_ == 0) return false;
+        --budget_;
+      }
       if (other.value != segment.value && other.from < segment.to && segment.from < other.to) return false;
     }
     return true;
@@ -205,6 +226,7 @@ class PhiWebs::Builder {
   SideLists<NodeId, Use> uses_;
   SideLists<BlockId, Segment> occupied_;
   SideTable<BlockId, Visit> visits_;
+  SideTable<NodeId, uint8_t> searches_;
   std::vector<NodeId> phis_, members_;
   std::vector<Segment> range_;
   std::vector<BlockId> touched_;
