@@ -20,11 +20,11 @@ class PhiWebs::Builder {
         occupied_(scratch, function_.blocks.size()),
         visits_(scratch, function_.blocks.size()),
         searches_(scratch, function_.nodes.size()),
+        firstEdge_(scratch, function_.blocks.size()),
         budget_(sharedSteps + sharedStepsPerNode * static_cast<int64_t>(function_.nodes.size())) {}
 
   void run() {
-    for (BlockId block : loops_.order())
-      for (NodeId phi : phisOf(function_, block)) notePhi(phi, block);
+    for (BlockId block : loops_.order()) notePhisOf(block);
     if (phis_.empty()) return;
     noteOtherUses();
     for (NodeId phi : phis_)
@@ -76,19 +76,52 @@ class PhiWebs::Builder {
 
   void setEarly(NodeId phi, uint32_t index) { webs_.isEarly_[indexOf(function_[phi][0]) + index] = true; }
 
-  void notePhi(NodeId phi, BlockId block) {
+  /// What all the phis of a block share. At a wide join, asking the predecessors for each phi would miss the cache.
+  struct Edge {
+    BlockId from;
+    uint32_t copyTime;  ///< When an early copy would write.
+    uint32_t weight;    ///< Of a copy on the edge.
+    bool isAlwaysEarly;
+    bool mayBeEarly;
+  };
+
+  Edge edgeOf(BlockId from, BlockId to) const {
+    const bool isBackEdge = loops_.isHeader(to) && loops_.contains(loops_.loopOf(to), from);
+    // Loop depth counts most, then a back edge, and then a branch, on whose edge a copy needs a block.
+    const uint32_t weight = 4 * std::min(loops_.depth(from), loops_.depth(to)) + 2 * isBackEdge + endsInBranch(from);
+    // An early copy for leaving a loop would run in every iteration.
+    const bool leavesLoop = loops_.loopOf(from) != LoopId::None && !loops_.contains(loops_.loopOf(from), to);
+    return {from, forest_.copyWriteTime(from), weight, isBottomTest(from, to), endsInBranch(from) && !leavesLoop};
+  }
+
+  std::span<const Edge> edgesOf(NodeId phi) const {
+    return std::span(edges_).subspan(firstEdge_[forest_.blockOf(phi)], function_.operands(phi).size());
+  }
+
+  void notePhisOf(BlockId block) {
+    const std::span<const NodeId> phis = phisOf(function_, block);
+    if (phis.empty()) return;
+    firstEdge_[block] = static_cast<uint32_t>(edges_.size());
+    for (BlockId from : function_[block].predecessors) edges_.push_back(edgeOf(from, block));
+    for (NodeId phi : phis) notePhi(phi);
+  }
+
+  void notePhi(NodeId phi) {
     phis_.push_back(phi);
-    for (uint32_t index = 0; index < function_.operands(phi).size(); ++index) {
-      const BlockId from = function_[block].predecessors[index];
+    const std::span<const Edge> edges = edgesOf(phi);
+    NodeId previous = NodeId::None;
+    uint32_t heaviest = 0;
+    for (uint32_t index = 0; index < edges.size(); ++index) {
+      const Edge& edge = edges[index];
       const NodeId operand = function_.operands(phi)[index];
-      if (isBottomTest(from, block)) setEarly(phi, index);
+      if (edge.isAlwaysEarly) setEarly(phi, index);
       if (isLeafConstant(function_[operand])) continue;
-      uses_.add(operand, {from, webs_.isEarly(phi, index) ? forest_.copyWriteTime(from) : blockEnd});
-      const bool isBackEdge = loops_.isHeader(block) && loops_.contains(loops_.loopOf(block), from);
-      const Affinity affinity{
-          4 * std::min(loops_.depth(from), loops_.depth(block)) + 2 * isBackEdge + endsInBranch(from), phi, operand};
-      affinities_.add(phi, affinity);
-      affinities_.add(operand, affinity);
+      uses_.add(operand, {edge.from, edge.isAlwaysEarly ? edge.copyTime : blockEnd});
+      // Most operands of a wide phi repeat, and only the heaviest of a pair's affinities counts.
+      if (std::exchange(previous, operand) == operand && edge.weight <= heaviest) continue;
+      heaviest = edge.weight;
+      affinities_.add(phi, {edge.weight, phi, operand});
+      affinities_.add(operand, {edge.weight, phi, operand});
     }
   }
 
@@ -135,8 +168,8 @@ class PhiWebs::Builder {
 
   /// The stretch for which an early copy takes the temp of a `Phi`.
   Segment earlySegment(NodeId phi, uint32_t index) const {
-    const BlockId from = function_[forest_.blockOf(phi)].predecessors[index];
-    return {from, forest_.copyWriteTime(from), blockEnd, function_.operands(phi)[index]};
+    const Edge& edge = edgesOf(phi)[index];
+    return {edge.from, edge.copyTime, blockEnd, function_.operands(phi)[index]};
   }
 
   bool outlivesItsTemp(NodeId phi) {
@@ -206,13 +239,10 @@ class PhiWebs::Builder {
   }
 
   void placeCopiesEarly(NodeId phi) {
-    const BlockId block = forest_.blockOf(phi);
     for (uint32_t index = 0; index < function_.operands(phi).size(); ++index) {
+      if (!edgesOf(phi)[index].mayBeEarly || webs_.isEarly(phi, index)) continue;
       const Segment early = earlySegment(phi, index);
-      if (!endsInBranch(early.block) || webs_.isEarly(phi, index)) continue;
-      // A copy for leaving a loop would run in every iteration.
-      const LoopId loop = loops_.loopOf(early.block);
-      if ((loop != LoopId::None && !loops_.contains(loop, block)) || !isFree(early)) continue;
+      if (!isFree(early)) continue;
       occupy(early);
       setEarly(phi, index);
     }
@@ -227,6 +257,8 @@ class PhiWebs::Builder {
   SideLists<BlockId, Segment> occupied_;
   SideTable<BlockId, Visit> visits_;
   SideTable<NodeId, uint8_t> searches_;
+  SideTable<BlockId, uint32_t> firstEdge_;
+  std::vector<Edge> edges_;
   std::vector<NodeId> phis_, members_;
   std::vector<Segment> range_;
   std::vector<BlockId> touched_;
