@@ -154,7 +154,7 @@ struct TraceTreeBuilder::State {
         code.move(node.variable, code.load(node.type, addressOf(slot, node.type)));
   }
 
-  /// Earlier rounds may have taken any trace, so the map has every phi as well as this round's changes.
+  /// Earlier iterations may have taken any trace, so the map has every phi as well as this iteration's changes.
   void writeSideExit(ExitId id) {
     Changes map = exits[id].changes;
     for (unsigned slot = 0; slot < context.size(); ++slot)

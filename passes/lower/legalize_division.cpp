@@ -48,15 +48,15 @@ class LongDivision : LegalizeEmitter {
     if (node.mayTrap()) apply(Op::UDiv, constant(function_.word, 1), apply(Op::Neq, b, zero));
     const NodeId quotient = negateIf(signOfA, a);
     const NodeId remainder = copyOf(zero);
-    const NodeId rounds = copyOf(constant(function_.word, whole_.bits()));
+    const NodeId iterations = copyOf(constant(function_.word, whole_.bits()));
 
     append(function_.add(Op::Jump, Void, {}, position_));
     const NodeId shifted = apply(Op::Or, apply(Op::LShift, remainder, 1), apply(Op::RShift, quotient, top));
     const NodeId fits = apply(Op::Or, apply(Op::Lt, remainder, zero), apply(Op::UGeq, shifted, divisor));
     assign(function_[remainder].temp(), apply(Op::Sub, shifted, select(fits, divisor, zero)));
     assign(function_[quotient].temp(), apply(Op::Or, apply(Op::LShift, quotient, 1), resize(fits, whole_)));
-    assign(function_[rounds].temp(), apply(Op::Sub, rounds, 1));
-    append(function_.add(Op::CJump, Void, {rounds}, position_));
+    assign(function_[iterations].temp(), apply(Op::Sub, iterations, 1));
+    append(function_.add(Op::CJump, Void, {iterations}, position_));
 
     return node.op == Op::Div || node.op == Op::UDiv ? negateIf(apply(Op::Xor, signOfA, signOfB), quotient)
                                                      : negateIf(signOfA, remainder);

@@ -44,7 +44,7 @@ for file in "$prefix/bin/irc" "$shared"; do
 done
 nm -DC --defined-only "$shared" | cut -c20- >exported
 expect "" "$(grep -v '^irc::\|^irc_\|^__jit_debug' exported || true)"
-expect "" "$(grep '^irc::\(Unit\|Function\|Pipeline\|x86\)::' exported || true)"
+expect "" "$(grep '^irc::\(Unit\|Function\|PassManager\|x86\)::' exported || true)"
 expect "$(grep -o 'irc_[a-z_]*(' "$prefix/include/irc/irc.h" | tr -d '(' | sort -u)" "$(grep '^irc_' exported | sort)"
 
 echo "examples/embed"

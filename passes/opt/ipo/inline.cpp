@@ -283,7 +283,7 @@ class Inliner {
     return rewiring.finish() | changedIf(isAnyMarked, Changed::Values);
   }
 
-  Inlined inlineInto(Function& caller, const PassContext& context, bool isFirstRound) {
+  Inlined inlineInto(Function& caller, const PassContext& context, bool isFirstSweep) {
     if (caller.callSites.empty()) return {};
     Summary& summary = summaries_[caller.symbol];
     summary.changed |= markCalls(caller, context.scratch);
@@ -296,14 +296,14 @@ class Inliner {
     }
     if (sites.empty() || callsReturnsTwice(caller)) return {};
     SideTable<NodeId, const Function*> chosen(context.scratch, caller.nodes.size());
-    if (!choose(caller, sites, isFirstRound, chosen)) return {};
+    if (!choose(caller, sites, isFirstSweep, chosen)) return {};
     summary.changed |= spliceCalls(caller, chosen, context);
     Inlined inlined{true};
     for (const Site& site : sites) {
       if (!chosen[site.call]) continue;
       inlined.hasIndirectCalls |= summaries_[site.callee->symbol].hasIndirectCalls;
       summary.hasNoBuiltinLoop |= summaries_[site.callee->symbol].hasNoBuiltinLoop;
-      if (isFirstRound && hasOneUse(site.callee->symbol)) discardBody(*unit_.functionOf(site.callee->symbol));
+      if (isFirstSweep && hasOneUse(site.callee->symbol)) discardBody(*unit_.functionOf(site.callee->symbol));
     }
     return inlined;
   }
@@ -312,10 +312,10 @@ class Inliner {
     return summaries_[symbol].uses == 1 && unit_.symbols[symbol].has(SymbolAttribute::Local);
   }
 
-  bool choose(const Function& caller, std::vector<Site>& sites, bool isFirstRound,
+  bool choose(const Function& caller, std::vector<Site>& sites, bool isFirstSweep,
               SideTable<NodeId, const Function*>& chosen) const {
     // Spares the analyses where no callee could be chosen anywhere.
-    std::erase_if(sites, [&](const Site& site) { return !mayBeChosen(caller, site, isFirstRound); });
+    std::erase_if(sites, [&](const Site& site) { return !mayBeChosen(caller, site, isFirstSweep); });
     if (sites.empty()) return false;
     const Loops& loops = loopsOf(caller);
     const BlockFrequencies& frequencies = frequenciesOf(unit_, caller);
@@ -337,7 +337,7 @@ class Inliner {
         isWorthIt = true;
       } else if (!isWorthIt && !isCold && size + growth <= 2 * startSize + callerAllowance &&
                  summary.frame <= maxCalleeFrame && frame + summary.frame <= maxAddedFrame) {
-        isWorthIt = growth <= allowedGrowth(caller, site, isHot, isFirstRound);
+        isWorthIt = growth <= allowedGrowth(caller, site, isHot, isFirstSweep);
       }
       if (!isWorthIt || (growth > freeGrowth && size + growth > maxCallerSize)) continue;
       if (frame + summary.frame > maxObjectSize / 16) continue;
@@ -354,15 +354,15 @@ class Inliner {
     return size - std::min(size, sizeOf(caller, site.call));
   }
 
-  bool mayBeChosen(const Function& caller, const Site& site, bool isFirstRound) const {
+  bool mayBeChosen(const Function& caller, const Site& site, bool isFirstSweep) const {
     if (unit_.symbols[site.callee->symbol].has(SymbolAttribute::AlwaysInline)) return true;
-    return growthAt(caller, site) <= allowedGrowth(caller, site, true, isFirstRound);
+    return growthAt(caller, site) <= allowedGrowth(caller, site, true, isFirstSweep);
   }
 
-  uint32_t allowedGrowth(const Function& caller, const Site& site, bool isHot, bool isFirstRound) const {
+  uint32_t allowedGrowth(const Function& caller, const Site& site, bool isHot, bool isFirstSweep) const {
     const Summary& summary = summaries_[site.callee->symbol];
-    // After the first round, a call may be one of several copies.
-    if (isFirstRound && hasOneUse(site.callee->symbol)) return maxSoleCalleeSize;
+    // After the first sweep, a call may be one of several copies.
+    if (isFirstSweep && hasOneUse(site.callee->symbol)) return maxSoleCalleeSize;
     uint32_t allowed = unit_.symbols[site.callee->symbol].has(SymbolAttribute::Inline) ? requestedGrowth : usualGrowth;
     if (isHot) allowed += summary.isLeaf ? growthInLoops : growthInLoops / 2;
     const std::span<const NodeId> arguments = caller.operands(site.call).subspan(1);

@@ -5,7 +5,7 @@
 
 namespace irc::generator {
 
-/// A loop that loads what the round before has stored, and may store to the same array in between.
+/// A loop that loads what the iteration before has stored, and may store to the same array in between.
 Text Generator::recurrence() {
   const Array* const found = writableTypedArray();
   if (found == nullptr) return loop();
@@ -66,7 +66,7 @@ Text Generator::recordLoop() {
          });
 }
 
-/// A loop whose index is checked against a length in each round, and is in range in all of them or in only some.
+/// A loop whose index is checked against a length in each iteration, and is in range in all of them or in only some.
 Text Generator::checkedLoop() {
   Text text;
   const Text length = let(text, I32, hiddenNumber(static_cast<int>(choose_.pick({4U, 9U, arrayLength})), I32));

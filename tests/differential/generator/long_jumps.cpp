@@ -29,13 +29,13 @@ Text Generator::nonLocalJump() {
       {addSlot(jumpBufferBytes, 16), fresh("l"), block(4), test(0), copies, restoring});
 }
 
-/// A loop computes some values in each round. In some rounds it copies them and calls `setjmp`, each time with another
-/// buffer. Afterwards the program jumps to each in turn, where the copies must be as they were made.
+/// A loop computes some values in each iteration. In some iterations it copies them and calls `setjmp`, each time with
+/// another buffer. Afterwards the program jumps to each in turn, where the copies must be as they were made.
 Text Generator::revisitedRounds() {
   if (body_.self.isPure || scope_.trips > 20) return conditional();
   const Restore restore(scope_);
   keepTemps();
-  const unsigned rounds = choose_.between(2, 4);
+  const unsigned iterations = choose_.between(2, 4);
   const Text done = fresh("l");
   Text text;
   std::vector<Variable> values;
@@ -48,7 +48,7 @@ Text Generator::revisitedRounds() {
 
   Text visits;
   Text onward = fill("(JUMP (NAME $0))\n", {done});
-  const auto site = [&](const Text& round) {
+  const auto site = [&](const Text& iteration) {
     const Text buffer = choose_.percent(50) ? fill("(SLOT $0)", {addSlot(jumpBufferBytes, 16)})
                                             : addData(" :local", fill("(ZERO $0)", {jumpBufferBytes}));
     const Text second = fresh("l");
@@ -57,19 +57,20 @@ Text Generator::revisitedRounds() {
     for (const Variable& value : values)
       visits += observe(value.type, let(copies, value.type, fill("(TEMP $0)", {value.name})));
     visits += std::exchange(onward, fill("(CALL_STMT () (NAME jump_back) $0)\n(TRAP)\n", {buffer}));
-    return fill("(CJUMP ($0 $1 (CONST $2)) $3)\n$4(CJUMP (CALL.i32 (NAME _setjmp) $5) $6)\n(LABEL $3)\n",
-                {choose_.pick({"NEQ", "NEQ", "GT"}), round, choose_.below(rounds), fresh("l"), copies, buffer, second});
+    return fill(
+        "(CJUMP ($0 $1 (CONST $2)) $3)\n$4(CJUMP (CALL.i32 (NAME _setjmp) $5) $6)\n(LABEL $3)\n",
+        {choose_.pick({"NEQ", "NEQ", "GT"}), iteration, choose_.below(iterations), fresh("l"), copies, buffer, second});
   };
-  text += hiddenLoop(rounds, [&](const Text& round) {
+  text += hiddenLoop(iterations, [&](const Text& iteration) {
     Text body;
     for (const Variable& value : values) {
-      const Text step = resized(round, word_, I32);
+      const Text step = resized(iteration, word_, I32);
       body += fill("(MOVE (TEMP $0) (ADD.$1 $2 $3))\n",
                    {value.name, value.type, choose_.percent(50) ? fill("(TEMP $0)", {value.name}) : leaf(value.type),
                     value.type == F64 ? fill("(ITOF.f64 $0)", {step}) : resized(step, I32, value.type)});
     }
     scope_.variables.insert(scope_.variables.end(), values.begin(), values.end());
-    for (unsigned count = choose_.between(1, 3); count > 0; --count) body += site(round);
+    for (unsigned count = choose_.between(1, 3); count > 0; --count) body += site(iteration);
     body += block(1);
     for (const Variable& value : values)
       body += choose_.part("", [&] { return observe(value.type, fill("(TEMP $0)", {value.name})); });
@@ -145,9 +146,9 @@ Text Generator::storesAroundTrap() {
                              trapUnless(type, dividend, divisor), choose_.percent(60) ? mark() : Text()});
   };
   if (choose_.percent(30)) return text + sequence(fixed);
-  return text + hiddenLoop(3, [&](const Text& round) {
-           const Text inLastRound = resized(fill("(SUB $0 (CONST 2))", {round}), word_, type);
-           return sequence(choose_.percent(70) ? fixed : inLastRound);
+  return text + hiddenLoop(3, [&](const Text& iteration) {
+           const Text inLastIteration = resized(fill("(SUB $0 (CONST 2))", {iteration}), word_, type);
+           return sequence(choose_.percent(70) ? fixed : inLastIteration);
          });
 }
 
