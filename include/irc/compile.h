@@ -29,6 +29,10 @@ struct CompileOptions {
   std::function<void(std::string_view)> log;  ///< Receives the dumps and the timings.
 
   bool perfMap = false;  ///< Names the functions that are compiled into memory in `/tmp/perf-PID.map`.
+
+  /// As `--pie`: the assembly or the object goes into an executable and not a shared library, so its code reaches the
+  /// module's exported symbols directly. `compileToExecutable` always does that.
+  bool isForExecutable = false;
 };
 
 struct LinkOptions {

@@ -110,7 +110,7 @@ const irc_error* irc_last_error(const irc_context* context);
 /* Applies to the calls that follow. The options are those of the irc command:
  *
  *   level 0|1|2    target NAME    march NAME    syntax att|intel|nasm    threads N
- *   line-tables 0|1    pic 0|1    perf-map 0|1    verify-each 0|1
+ *   line-tables 0|1    pic 0|1    pie 0|1    perf-map 0|1    verify-each 0|1
  *
  * Each "library" and "library-path" adds one, as -l and -L do.
  */

@@ -28,8 +28,10 @@ std::string withoutLastNewlines(const std::string& text) { return text.substr(0,
   fail(Position::None, "linking failed:\n{}", withoutLastNewlines(output));
 }
 
-Destination destinationOfFile(const CompileOptions& options) {
-  return options.isPositionIndependent ? Destination::AnyObject : Destination::FixedAddress;
+Destination destinationOf(const CompileOptions& options, bool isForExecutable) {
+  if (!options.isPositionIndependent) return Destination::FixedAddress;
+  // NASM must not take a weak definition to be near.
+  return isForExecutable && options.syntax != Syntax::Nasm ? Destination::Executable : Destination::AnyObject;
 }
 
 /// Gives the path of the object that the target's assembler makes of the unit.
@@ -57,14 +59,16 @@ Status runPasses(Module& module, const CompileOptions& options) {
 Result<std::string> compileToAssembly(Module module, const CompileOptions& options) {
   Unit& unit = module.unit();
   return guarded(unit, [&] {
-    return generateAssembly(unit, *makeBackend(unit.target, options.march, destinationOfFile(options)), options);
+    return generateAssembly(
+        unit, *makeBackend(unit.target, options.march, destinationOf(options, options.isForExecutable)), options);
   });
 }
 
 Result<std::string> compileToObject(Module module, const CompileOptions& options) {
   Unit& unit = module.unit();
   return guarded(unit, [&] {
-    const std::unique_ptr<Backend> backend = makeBackend(unit.target, options.march, destinationOfFile(options));
+    const std::unique_ptr<Backend> backend =
+        makeBackend(unit.target, options.march, destinationOf(options, options.isForExecutable));
     if (backend->encoder()) return writeObject(unit, generateImage(unit, *backend, options));
     TemporaryFolder folder;
     return readFile(assemble(unit, *backend, options, folder));
@@ -75,10 +79,7 @@ Status compileToExecutable(Module module, const std::string& path, const Compile
                            const LinkOptions& link) {
   Unit& unit = module.unit();
   return guarded(unit, [&] {
-    // NASM must not take a weak definition to be near.
-    const Destination destination = link.isStatic || !options.isPositionIndependent ? Destination::FixedAddress
-                                    : options.syntax == Syntax::Nasm                ? Destination::AnyObject
-                                                                                    : Destination::Executable;
+    const Destination destination = link.isStatic ? Destination::FixedAddress : destinationOf(options, true);
     const std::unique_ptr<Backend> backend = makeBackend(unit.target, options.march, destination);
     TemporaryFolder folder;
     const bool encodes = backend->encoder() && !link.viaAssembly;

@@ -75,6 +75,7 @@ void addOptions(CLI::App& app, Command& command) {
   app.add_flag("-w", command.hidesWarnings, "Print no warnings");
   app.add_flag("-g", compile.lineTables, "Write line tables; with --run, always register with GDB");
   app.add_flag("--perf-map", compile.perfMap, "With --run, name the functions for perf in /tmp/perf-PID.map");
+  app.add_flag("--pie", compile.isForExecutable, "Make code for an executable, and not for a shared library");
   app.add_flag("!--no-pic", compile.isPositionIndependent, "Make code for an executable at a fixed address");
 
   addList(app, "-l", command.link.libraries, "NAME", "Link or load a library");

@@ -20,6 +20,7 @@ Compiles C (.c, .i), LLVM IR (.ll, .bc) and irc's IR (.tir), and links them with
   -o FILE         where to write
   -O0, -O1, -O2   irc's level; the default is -O0, and -O3, -Os and the like mean -O2
   -g              line tables
+  -fPIC           code that also suits a shared library; the default is code for an executable
   --target=NAME   x86_64, i386 (also -m32) or aarch64, or a triple of one of them
   -Xirc OPTION    passes an option to irc
   -v              shows each command
@@ -157,6 +158,12 @@ def dependency_options(request: Request, target: str) -> list[str]:
     return options
 
 
+def is_for_shared_library(request: Request) -> bool:
+    """As with cc, the last option about position independence counts."""
+    chosen = [option for option in request.clang if re.fullmatch("-f(no-)?(pic|PIC|pie|PIE)", option)]
+    return "-shared" in request.linker or chosen[-1:] in (["-fpic"], ["-fPIC"])
+
+
 def compile_one(request: Request, source: Input, output: str, scratch: Path) -> None:
     tools = Path(__file__).resolve().parent
     clang = [find_clang(), "-Qunused-arguments", *NO_VECTOR_MACROS, *request.clang, "-x", source.language, source.path]
@@ -177,8 +184,9 @@ def compile_one(request: Request, source: Input, output: str, scratch: Path) -> 
         path = translated
     if request.stage != "--emit-tir":
         target = [f"--target={request.target}"] if request.target else []
-        call(request, tools / "irc", request.level, *target, *request.irc, "-S" if request.stage == "-S" else "-c",
-             path, "-o", output)
+        executable = [] if is_for_shared_library(request) else ["--pie"]
+        call(request, tools / "irc", request.level, *target, *executable, *request.irc,
+             "-S" if request.stage == "-S" else "-c", path, "-o", output)
 
 
 def build(request: Request, scratch: Path) -> None:

@@ -116,6 +116,8 @@ void setOption(ContextState& context, std::string_view name, std::string_view va
     options.lineTables = number(name, value, 0, 1);
   } else if (name == "pic") {
     options.isPositionIndependent = number(name, value, 0, 1);
+  } else if (name == "pie") {
+    options.isForExecutable = number(name, value, 0, 1);
   } else if (name == "perf-map") {
     options.perfMap = number(name, value, 0, 1);
   } else if (name == "verify-each") {
