@@ -284,6 +284,7 @@ class Generator {
   Text chainLoop();
   Text recordLoop();
   Text checkedLoop();
+  Text constantTable();
   Text byteByByte();
 
   Choices choose_;

@@ -83,6 +83,32 @@ Text Generator::checkedLoop() {
   return text + fill("(LABEL $0)\n", {out});
 }
 
+/// Local data, or a slot with a copy of it, is handed from function to function. Most only read it.
+Text Generator::constantTable() {
+  constexpr unsigned length = 8;
+  Text numbers;
+  for (unsigned index = 0; index < length; ++index) numbers += " " + number(I32);
+  const bool isCopied = body_.self.isPure || choose_.percent(60);
+  const Text data = addData(isCopied && choose_.percent(70) ? " :local :readonly" : " :local", "(i32" + numbers + ")");
+  const Text table = isCopied ? fill("(SLOT $0)", {addSlot(4 * length, 4)}) : data;
+  const auto any = [&](const Text& address) {
+    return fill("(MEM.i32 (ADD $0 (MUL $1 (CONST 4)) :base))", {address, bounded(word_, length - 1)});
+  };
+  MakeKernel use = [&](const std::vector<Text>& words) {
+    Text text;
+    const Text address = choose_.percent(30) ? route(text, words[0]) : words[0];
+    if (choose_.percent(15)) text += fill("(MOVE $0 $1)\n", {any(address), leaf(I32)});
+    if (choose_.percent(10)) text += observe(word_, fill("(EQ $0 $1)", {address, data}));
+    text += observe(I32, any(address));
+    return choose_.percent(30) ? text + outlined({address}, use) : text;
+  };
+  Text text = isCopied ? fill("(COPY $0 $1 (CONST $2))\n", {table, data, 4 * length}) : "";
+  text += outlined({table}, use);
+  for (unsigned index = 0; index < length; ++index)
+    text += observe(I32, fill("(MEM.i32 (ADD $0 (CONST $1)))", {table, 4 * index}));
+  return text;
+}
+
 /// A number is read or written byte by byte, in either order or in none, perhaps with a store in the middle.
 Text Generator::byteByByte() {
   const Array* const found = arrayOf(Void, true);

@@ -48,6 +48,7 @@ void Generator::chooseShapes() {
   add(nestingShapes_, &Generator::chainLoop, 25, 2);
   add(nestingShapes_, &Generator::recordLoop, 25, 2);
   add(nestingShapes_, &Generator::checkedLoop, 40, 3);
+  add(nestingShapes_, &Generator::constantTable, 20, 2);
 }
 
 Text Generator::statement() {
