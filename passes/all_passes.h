@@ -9,6 +9,7 @@
 #include "passes/lower/lower_switches.h"
 #include "passes/lower/match_results.h"
 #include "passes/lower/sibling_calls.h"
+#include "passes/lower/stack_coloring.h"
 #include "passes/lower/traces.h"
 #include "passes/lower/type_voting.h"
 #include "passes/machine/code_generator.h"

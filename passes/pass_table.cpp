@@ -49,6 +49,7 @@ constexpr Pass passes[] = {
     {"global-dce", globalDce, Ssa, "removes unused local functions and data", "dead-symbols"},
     {"leave-ssa", leaveSsa, Ssa, "makes trees for the tiler, and copies of phis"},
 
+    {"stack-coloring", colourStack, Canonical, "lets slots with separate lifetimes share their memory"},
     {"lower-switches", lowerSwitches, Canonical, "makes jump tables, bit tests and binary searches"},
     {"expand", expandOperators, Canonical, "expands the operators that the target has no tiles for"},
     {"sibling-calls", findSiblingCalls, Canonical, "checks the required tail calls, and at -O2 finds more",
@@ -83,7 +84,7 @@ const Pass& passNamed(std::string_view name) {
 
 const Pass& passFor(decltype(Pass::run) function) {
   const Pass* pass = std::ranges::find(passes, function, &Pass::run);
-  IRC_ASSERT(pass != std::end(passes));
+  if (pass == std::end(passes)) internalError("a pass in the schedule has no row in passes/pass_table.cpp");
   return *pass;
 }
 

@@ -95,13 +95,14 @@ Schedule calleeCleanUp() {
 }
 
 Schedule lowering(unsigned level) {
-  Schedule steps = {
+  if (level == 0) return {lowerSwitches, expandOperators, findSiblingCalls};
+  return {
+      colourStack,       // After all that moves accesses, since separate slots are known not to overlap.
       lowerSwitches,     // Makes operators that may need expanding.
       expandOperators,
       findSiblingCalls,  // After expansion, which adds calls and slots.
+      scheduleTraces,    // Once the blocks are final.
   };
-  if (level > 0) steps.emplace_back(scheduleTraces);  // Once the blocks are final.
-  return steps;
 }
 
 Schedule codeGeneration(unsigned level) {

@@ -12,7 +12,7 @@ WHOLE_MODULE = {"global-opt", "ipcp", "inline", "global-dce"}
 
 def optimiser_passes(irc: pathlib.Path) -> list[str]:
     names = [line.split()[0] for line in subprocess.check_output([irc, "--list-passes"], text=True).splitlines()]
-    return names[names.index("ssa") + 1:names.index("leave-ssa")]
+    return names[names.index("ssa") + 1:names.index("lower-switches")]
 
 
 def changes(programs: pathlib.Path, first: int, count: int) -> collections.Counter[str]:
