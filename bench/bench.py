@@ -50,9 +50,13 @@ class Bench:
 
         return self.cache.entry(source.stem, (text_of(source), command, C_FLAGS), fill) / product
 
+    def march(self, dashes: str) -> list[str]:
+        return [f"{dashes}march={self.options.march}"] if self.options.march else []
+
     def by_peer(self, source: Path, peer: str) -> Path:
         compiler, level = peer.split("-")
-        return self.cached(source, [*getattr(self.options.target, compiler), f"-{level}"], "program.o")
+        return self.cached(source, [*getattr(self.options.target, compiler), f"-{level}", *self.march("-")],
+                           "program.o")
 
     def bitcode(self, source: Path) -> Path:
         command = [*self.options.target.clang, *UNOPTIMISED, "-fno-discard-value-names", "-emit-llvm"]
@@ -64,7 +68,8 @@ class Bench:
     def irc(self, source: Path, *flags: str) -> Command:
         """The last word is the object."""
         output = self.folder / f"{source.stem}.irc{''.join(flags)}.o"
-        return [self.options.bin / "irc", *flags, *shlex.split(self.options.irc_flags), "-c", source, "-o", output]
+        return [self.options.bin / "irc", "--pie", *self.march("--"), *flags, *shlex.split(self.options.irc_flags),
+                "-c", source, "-o", output]
 
     def compile(self, source: Path, *flags: str) -> Path:
         command = self.irc(source, *flags)
@@ -111,25 +116,30 @@ class Bench:
         table.finish()
 
     def programs(self) -> None:
-        peers = self.peers("gcc-O1", "gcc-O2", "clang-O2")
-        times = Comparison("Programs: run time in ms", peers)
+        self.compare_programs("Programs", self.options.programs, self.peers("gcc-O2", "gcc-O1", "clang-O2"))
+
+    def vectors(self) -> None:
+        self.compare_programs("Vector programs", HERE / "vectors", self.peers("clang-O2", "gcc-O2"))
+
+    def compare_programs(self, title: str, folder: Path, peers: list[str]) -> None:
+        times = Comparison(f"{title}: run time in ms", peers)
 
         def measure(source: Path, objects: Mapping[str, Path]) -> None:
             for name, arguments in inputs_of(source).items():
                 if self.is_chosen(name):
                     times.compare(name, self.run_all(source.stem, objects, arguments))
 
-        built = self.build_programs(peers)
+        built = self.build_programs(folder, peers)
         for source, objects in built.items():
             self.attempt(source.stem, lambda: measure(source, objects))
         times.finish()
-        print_sizes(built, peers)
+        print_sizes(title, built, peers)
 
     def sizes(self) -> None:
         peers = self.peers("gcc-O2")
-        print_sizes(self.build_programs(peers), peers)
+        print_sizes("Programs", self.build_programs(self.options.programs, peers), peers)
 
-    def build_programs(self, peers: list[str]) -> dict[Path, dict[str, Path]]:
+    def build_programs(self, folder: Path, peers: list[str]) -> dict[Path, dict[str, Path]]:
         """For each program, the object that each compiler makes of it."""
         built: dict[Path, dict[str, Path]] = {}
 
@@ -138,7 +148,7 @@ class Bench:
             built[source] = ({"irc": self.compile(self.folder / f"{source.stem}.tir")}
                              | {peer: self.by_peer(source, peer) for peer in peers})
 
-        for source in sorted(self.options.programs.resolve().glob("*.c")):
+        for source in sorted(folder.resolve().glob("*.c")):
             if any(map(self.is_chosen, inputs_of(source))):
                 self.attempt(source.stem, lambda: build(source))
         return built
@@ -233,10 +243,10 @@ def quotients(row: Mapping[str, float], headings: Iterable[str]) -> dict[str, fl
 
 
 class Comparison(Table):
-    """One figure of irc and of each peer, and their ratios to that of gcc -O2, or else of the first peer."""
+    """One figure of irc and of each peer, and their ratios to that of the first peer."""
 
     def __init__(self, title: str, peers: list[str]) -> None:
-        base = "gcc-O2" if "gcc-O2" in peers or not peers else peers[0]
+        base = peers[0] if peers else ""
         names = ["irc", *peers]
         self.ratios = [f"{name}/{base}" for name in names if peers and name != base]
         columns = {**dict.fromkeys(names, ".0f"), **dict.fromkeys(self.ratios, ".2f")}
@@ -246,15 +256,16 @@ class Comparison(Table):
         self.add(name, row | quotients(row, self.ratios))
 
 
-def print_sizes(built: Mapping[Path, Mapping[str, Path]], peers: list[str]) -> None:
-    table = Comparison("Programs: bytes of code", peers)
+def print_sizes(title: str, built: Mapping[Path, Mapping[str, Path]], peers: list[str]) -> None:
+    table = Comparison(f"{title}: bytes of code", peers)
     for source, objects in built.items():
         table.compare(source.stem, {name: code_size(path) for name, path in objects.items()})
     table.finish()
 
 
 # These run by default. The sizes are a part of `programs`.
-TIMED = {"kernels": Bench.kernels, "programs": Bench.programs, "compile": Bench.compile_time, "scaling": Bench.scaling}
+TIMED = {"kernels": Bench.kernels, "programs": Bench.programs, "vectors": Bench.vectors,
+         "compile": Bench.compile_time, "scaling": Bench.scaling}
 SUITES = TIMED | {"sizes": Bench.sizes}
 
 
@@ -282,6 +293,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--only", type=words, metavar="NAME,...", help="programs or shapes; * is a wildcard")
     parser.add_argument("--peers", type=words, metavar="PEER,...", help=f"{', '.join(PEERS)}, or none")
     parser.add_argument("--repeats", type=int, default=3, help="runs of each measurement, of which the least counts")
+    parser.add_argument("--march", choices=["x86-64-v3", "native"], help="for all compilers, in place of the baseline")
     parser.add_argument("--irc-flags", default="", metavar="FLAGS", help="further options, as in --irc-flags=-O1")
     parser.add_argument("--programs", type=Path, default=HERE / "programs", metavar="FOLDER", help="other C programs")
     parser.add_argument("--units", type=int, default=30000, help="the larger size of each shape")
