@@ -192,6 +192,7 @@ class Generator {
   Text prefetch();
   Text atomicOperation();
   Text localArray();
+  Text successiveArrays();
   Text localRecord();
 
   // statements.cpp

@@ -198,6 +198,22 @@ Text Generator::localArray() {
   return before + statements + choose_.part("", [&] { return choose_.percent(50) ? digest(array) : Text(); }) + after;
 }
 
+/// Arrays in slots whose lifetimes follow each other, or overlap with the next.
+Text Generator::successiveArrays() {
+  Text text;
+  Text pendingEnd;
+  for (unsigned count = choose_.between(2, 3); count > 0; --count) {
+    Array array{.element = choose_.pick(globals_).element};
+    const Text slot = addSlot(bytesOf(array) + choose_.pick({0, 0, 64}), choose_.pick({16, 16, 64}));
+    array.address = fill("(SLOT $0)", {slot});
+    if (choose_.percent(70)) text += std::exchange(pendingEnd, "");
+    text += fill("(SLOT_BEGIN $0)\n", {slot}) + initialise(array);
+    text += pendingEnd;
+    pendingEnd = digest(array) + fill("(SLOT_END $0)\n", {slot});
+  }
+  return text + pendingEnd;
+}
+
 /// Statements with a struct of their own, which is used only member by member and copied whole.
 Text Generator::localRecord() {
   if (records_.empty()) return localArray();

@@ -34,6 +34,7 @@ void Generator::chooseShapes() {
   add(nestingShapes_, &Generator::switchStatement, 40, 2);
   add(nestingShapes_, &Generator::threadable, 35, 2);
   add(nestingShapes_, &Generator::localArray, 35, 2);
+  add(nestingShapes_, &Generator::successiveArrays, 25, 2);
   add(nestingShapes_, &Generator::localRecord, 35, 2);
   add(nestingShapes_, &Generator::nonLocalJump, 5, 1);
   add(nestingShapes_, &Generator::revisitedRounds, 12, 2);
