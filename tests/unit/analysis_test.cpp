@@ -16,7 +16,8 @@ namespace {
 /// The first function of a module, which has a label on each block that a test asks about.
 class Subject {
  public:
-  explicit Subject(std::string_view items) : module_(std::move(*Module::parse(fmt::format("(COMPUNIT t {})", items), "t.tir"))) {}
+  explicit Subject(std::string_view items)
+      : module_(std::move(*Module::parse(fmt::format("(COMPUNIT t {})", items), "t.tir"))) {}
 
   Function& function() { return module_.unit().functions.front(); }
   PassContext context() { return manager_.context(); }

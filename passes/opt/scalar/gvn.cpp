@@ -408,7 +408,7 @@ class ValueNumbering {
   BlockId block_ = entryBlock;
   MemoryState state_ = MemoryState::Entry;
   MemoryState nextState_ = MemoryState::Entry;
-  bool isChanged_ = false;    
+  bool isChanged_ = false;
   bool hasRunEffects_ = false;  ///< Whether this block may have stopped before the current node.
 };
 
