@@ -20,6 +20,8 @@ class PhiWebs::Builder {
         occupied_(scratch, function_.blocks.size()),
         visits_(scratch, function_.blocks.size()),
         searches_(scratch, function_.nodes.size()),
+        lastTriedIn_(scratch, function_.nodes.size(), NodeId::None),
+        tallies_(scratch, function_.nodes.size()),
         firstEdge_(scratch, function_.blocks.size()),
         budget_(sharedSteps + sharedStepsPerNode * static_cast<int64_t>(function_.nodes.size())) {}
 
@@ -42,7 +44,9 @@ class PhiWebs::Builder {
   static constexpr int64_t freeStepsPerUse = 8;
   // and beyond that all searches together this many. A value whose search runs out keeps a temp to itself.
   static constexpr int64_t sharedSteps = 50'000;
-  static constexpr int64_t sharedStepsPerNode = 8;
+  static constexpr int64_t sharedStepsPerNode = 16;
+  /// A few edges more or less say little without their frequencies.
+  static constexpr uint32_t edgesPerBreadth = 16;
 
   /// A stretch of a block, without its end, in which a temp holds a value.
   struct Segment {
@@ -52,8 +56,14 @@ class PhiWebs::Builder {
   };
   struct Affinity {
     uint32_t weight;
+    uint32_t breadth;  ///< Of equal weights, an operand that saves copies on many edges goes first.
     NodeId phi, operand;
     auto operator<=>(const Affinity&) const = default;
+  };
+  /// On how many edges the current phi has an operand, and the weight of the heaviest.
+  struct Tally {
+    uint32_t edges = 0;
+    uint32_t weight = 0;
   };
   struct Use {
     BlockId block;
@@ -109,19 +119,21 @@ class PhiWebs::Builder {
   void notePhi(NodeId phi) {
     phis_.push_back(phi);
     const std::span<const Edge> edges = edgesOf(phi);
-    NodeId previous = NodeId::None;
-    uint32_t heaviest = 0;
+    const std::span<const NodeId> operands = function_.operands(phi);
     for (uint32_t index = 0; index < edges.size(); ++index) {
       const Edge& edge = edges[index];
-      const NodeId operand = function_.operands(phi)[index];
       if (edge.isAlwaysEarly) setEarly(phi, index);
-      if (isLeafConstant(function_[operand])) continue;
-      uses_.add(operand, {edge.from, edge.isAlwaysEarly ? edge.copyTime : blockEnd});
-      // Most operands of a wide phi repeat, and only the heaviest of a pair's affinities counts.
-      if (std::exchange(previous, operand) == operand && edge.weight <= heaviest) continue;
-      heaviest = edge.weight;
-      affinities_.add(phi, {edge.weight, phi, operand});
-      affinities_.add(operand, {edge.weight, phi, operand});
+      if (isLeafConstant(function_[operands[index]])) continue;
+      uses_.add(operands[index], {edge.from, edge.isAlwaysEarly ? edge.copyTime : blockEnd});
+      Tally& tally = tallies_[operands[index]];
+      tally = {tally.edges + 1, std::max(tally.weight, edge.weight)};
+    }
+    for (NodeId operand : operands) {
+      const Tally tally = std::exchange(tallies_[operand], {});
+      if (tally.edges == 0) continue;
+      const Affinity affinity{tally.weight, tally.edges / edgesPerBreadth, phi, operand};
+      affinities_.add(phi, affinity);
+      affinities_.add(operand, affinity);
     }
   }
 
@@ -229,8 +241,10 @@ class PhiWebs::Builder {
       std::ranges::pop_heap(candidates_);
       const Affinity affinity = candidates_.back();
       candidates_.pop_back();
+      // A group only grows, so a value that has interfered with it once need not be tried again.
       for (NodeId value : {affinity.phi, affinity.operand})
-        if (webs_.leaders_[value] == NodeId::None) tryToAdd(value, leader);
+        if (webs_.leaders_[value] == NodeId::None && std::exchange(lastTriedIn_[value], leader) != leader)
+          tryToAdd(value, leader);
     }
     for (NodeId phi : members_) placeCopiesEarly(phi);
     for (BlockId block : touched_) occupied_.clear(block);
@@ -257,6 +271,8 @@ class PhiWebs::Builder {
   SideLists<BlockId, Segment> occupied_;
   SideTable<BlockId, Visit> visits_;
   SideTable<NodeId, uint8_t> searches_;
+  SideTable<NodeId, NodeId> lastTriedIn_;  ///< The leader of a group.
+  SideTable<NodeId, Tally> tallies_;
   SideTable<BlockId, uint32_t> firstEdge_;
   std::vector<Edge> edges_;
   std::vector<NodeId> phis_, members_;
