@@ -50,13 +50,11 @@ class Bench:
 
         return self.cache.entry(source.stem, (text_of(source), command, C_FLAGS), fill) / product
 
-    def march(self, dashes: str) -> list[str]:
-        return [f"{dashes}march={self.options.march}"] if self.options.march else []
-
     def by_peer(self, source: Path, peer: str) -> Path:
         compiler, level = peer.split("-")
-        return self.cached(source, [*getattr(self.options.target, compiler), f"-{level}", *self.march("-")],
-                           "program.o")
+        # gcc 12's vectoriser fuses multiplications even under -ffp-contract=off.
+        march = [f"-march={self.options.march}", "-mno-fma"] if self.options.march else []
+        return self.cached(source, [*getattr(self.options.target, compiler), f"-{level}", *march], "program.o")
 
     def bitcode(self, source: Path) -> Path:
         command = [*self.options.target.clang, *UNOPTIMISED, "-fno-discard-value-names", "-emit-llvm"]
@@ -68,8 +66,9 @@ class Bench:
     def irc(self, source: Path, *flags: str) -> Command:
         """The last word is the object."""
         output = self.folder / f"{source.stem}.irc{''.join(flags)}.o"
-        return [self.options.bin / "irc", "--pie", *self.march("--"), *flags, *shlex.split(self.options.irc_flags),
-                "-c", source, "-o", output]
+        march = [f"--march={self.options.march}"] if self.options.march else []
+        options = ["--pie", *march, *flags, *shlex.split(self.options.irc_flags)]
+        return [self.options.bin / "irc", *options, "-c", source, "-o", output]
 
     def compile(self, source: Path, *flags: str) -> Path:
         command = self.irc(source, *flags)
