@@ -45,7 +45,8 @@ check_asan() {
   need core tests
   build_in "$build/asan" "irc-churn irc-c-api-tests irc-context-tests" -DIRC_BUILD_TESTS=ON -DIRC_BUILD_CLIENTS=OFF \
     -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS=-fsanitize=address -DCMAKE_CXX_FLAGS=-fsanitize=address
-  "$build/asan/bin/irc-context-tests" --gtest_brief=1
+  # GCC 12's ASan does not guard its own locks against a fork, and that test hangs under it.
+  "$build/asan/bin/irc-context-tests" --gtest_brief=1 --gtest_filter="-Fork.*"
   "$build/asan/bin/irc-c-api-tests"
   "$build/asan/bin/irc-churn" 100000
 }
